@@ -1,0 +1,89 @@
+"""Reads users' files however they were saved, and writes them without ever leaving half of one."""
+
+import codecs
+import os
+import stat
+from pathlib import Path
+from typing import NamedTuple
+
+from zoho_access.model.errors import InputError
+
+MEGABYTE = 1024 * 1024
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+
+
+class Decoded(NamedTuple):
+    """A file's text, and what it takes to save it the same way again."""
+
+    text: str
+    encoding: str
+    mark: bytes
+
+
+def read_bytes(path: Path, *, most_megabytes: int) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(most_megabytes * MEGABYTE + 1)
+    except FileNotFoundError:
+        raise InputError.at(path, "There is no such file. Check the path.") from None
+    except OSError as error:
+        raise InputError.at(
+            path, f"Cannot be read: {error.strerror}. Check the path and its permissions."
+        ) from None
+    if len(data) > most_megabytes * MEGABYTE:
+        raise InputError.at(path, f"Is over the size limit of {most_megabytes} MB. Is it the right file?")
+    return data
+
+
+def decode(data: bytes, name: str) -> Decoded:
+    """UTF-8, UTF-16 or UTF-32, with or without a mark; failing that, Windows-1252."""
+    mark, encoding = next(((mark, encoding) for mark, encoding in _MARKS if data.startswith(mark)), (b"", ""))
+    body = data[len(mark) :]
+    if not encoding and b"\0" in body[:2]:
+        encoding = "utf-16-be" if body[0] == 0 else "utf-16-le"
+    try:
+        return Decoded(body.decode(encoding or "utf-8").lstrip("\ufeff"), encoding or "utf-8", mark)
+    except UnicodeDecodeError as error:
+        line = body.count(b"\n", 0, error.start) + 1
+    # A file that is partly UTF-8 would be garbled by any code page.
+    if not encoding and not _partly_utf8(body):
+        try:
+            return Decoded(body.decode("cp1252"), "cp1252", b"")
+        except UnicodeDecodeError:
+            pass
+    raise InputError.at(name, "Is damaged, or mixes encodings. Save it again as UTF-8.", line)
+
+
+def _partly_utf8(data: bytes) -> bool:
+    readable = (line.decode("utf-8", "replace") for line in data.splitlines() if not line.isascii())
+    return any("\ufffd" not in line for line in readable)
+
+
+def write_atomically(path: Path, data: bytes, *, private: bool = False) -> None:
+    """Replace the file in one step, keeping its permissions and any link to it."""
+    try:
+        if path.exists() and not path.is_file():
+            path.write_bytes(data)  # a device or pipe cannot be replaced
+            return
+        target = path.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".{target.name}.{os.urandom(4).hex()}.tmp")
+        mode = 0o600 if private else 0o666
+        try:
+            with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as stream:
+                stream.write(data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists() and not private:
+                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError.at(path, f"Cannot be written: {error.strerror}. Choose another path.") from None

@@ -1,0 +1,153 @@
+"""What the access file says, with defaults and templates already expanded."""
+
+from datetime import date
+from fnmatch import fnmatchcase
+from typing import Any, Literal
+
+from msgspec import Struct, field
+
+from zoho_access.model.findings import Location, Severity, Waiver
+from zoho_access.model.org import ADMIN_PERMISSIONS, Wanted
+from zoho_access.model.text import name_key
+
+
+class Elevation(Struct, frozen=True, kw_only=True):
+    """A profile held for a while in place of the usual one. Both days are included."""
+
+    profile: str
+    until: date
+    starts: date | None = field(default=None, name="from")
+    reason: str = ""
+
+    def holds_on(self, day: date) -> bool:
+        return (self.starts or day) <= day <= self.until
+
+
+class DesiredUser(Struct, frozen=True, kw_only=True):
+    """None is unmanaged. An empty name, manager or field must be empty in Zoho."""
+
+    email: str  # as email_key gives it
+    location: Location | None = None
+    status: Literal["active", "inactive"] = "active"
+    id: str | None = None
+    first_name: str | None = None
+    last_name: str | None = None
+    role: str | None = None
+    profile: str | None = None
+    reports_to: str | None = None
+    starts: date | None = None
+    until: date | None = None
+    elevated: Elevation | None = None
+    fields: dict[str, str] = {}
+    meta: dict[str, Any] = {}
+
+    def active_on(self, day: date) -> bool:
+        return self.status == "active" and (self.starts or day) <= day <= (self.until or day)
+
+    def profile_on(self, day: date) -> str | None:
+        if self.elevated and self.elevated.holds_on(day) and self.active_on(day):
+            return self.elevated.profile
+        return self.profile
+
+
+class DesiredRole(Struct, frozen=True, kw_only=True):
+    name: str
+    location: Location | None = None
+    reports_to: str | None = None  # "" is the top of the tree
+    share_with_peers: bool | None = None
+
+
+class DesiredProfile(Struct, frozen=True, kw_only=True):
+    name: str
+    location: Location | None = None
+    clone_of: str | None = None  # only used to create it
+    permissions: dict[str, bool] = {}  # names or patterns with *, as written
+
+    def wants(self, permission: str) -> bool | None:
+        """Whether it must be on. The most literal pattern wins, and among equals 'off' does."""
+        matching = [
+            ("*" not in pattern, len(pattern.replace("*", "")), not enabled)
+            for pattern, enabled in self.permissions.items()
+            if permission_matches(permission, pattern)
+        ]
+        return not max(matching)[2] if matching else None
+
+
+class DesiredGroup(Struct, frozen=True, kw_only=True):
+    name: str
+    location: Location | None = None
+    # By MEMBER_KINDS; emails as email_key gives them. None is unmanaged; otherwise it is the whole membership.
+    members: dict[str, tuple[str, ...]] | None = None
+
+
+class DesiredTerritory(Struct, frozen=True, kw_only=True):
+    name: str
+    location: Location | None = None
+    users: tuple[str, ...] | None = None
+
+
+class Guards(Struct, frozen=True, kw_only=True):
+    min_admins: int = 1
+    max_removals: int = 10
+    max_removal_percent: float = 25
+
+
+class PolicySetting(Struct, frozen=True, kw_only=True):
+    """A built-in rule that is switched on. `value` has the shape that POLICY_SHAPES gives."""
+
+    rule: str
+    value: Any
+    severity: Severity | None = None
+    location: Location | None = None
+
+
+class Desired(Struct, frozen=True, kw_only=True):
+    """All access files, merged. A section that is None is absent, and so unmanaged."""
+
+    users: tuple[DesiredUser, ...]
+    files: tuple[str, ...] = ()
+    org_id: str | None = None
+    datacenter: str | None = None
+    unmanaged: Literal["report", "deactivate"] = "report"
+    admin_profiles: tuple[str, ...] = ()
+    waivers: tuple[Waiver, ...] = ()
+    guards: Guards = Guards()
+    policies: tuple[PolicySetting, ...] = ()
+    roles: tuple[DesiredRole, ...] | None = None
+    profiles: tuple[DesiredProfile, ...] | None = None
+    groups: tuple[DesiredGroup, ...] | None = None
+    territories: tuple[DesiredTerritory, ...] | None = None
+    locations: dict[str, Location] = {}  # of each top-level key, in the first file that has it
+
+    def declared_admin_profiles(self) -> dict[str, str]:
+        """Why the file itself takes a profile for an admin profile, by name key."""
+        reasons = {name_key(name): "is listed under admin_profiles" for name in self.admin_profiles}
+        for profile in self.profiles or ():
+            if granted := [name for name in ADMIN_PERMISSIONS if profile.wants(name)]:
+                reasons.setdefault(name_key(profile.name), f"is declared with {', '.join(granted)}")
+        return reasons
+
+    def wanted(self) -> Wanted:
+        """What must be read from Zoho to check this file."""
+        names = {user.profile for user in self.users}
+        names.update(user.elevated.profile for user in self.users if user.elevated)
+        for profile in self.profiles or ():
+            names.update((profile.name, profile.clone_of))
+        sections = ("roles", "profiles", "groups", "territories")
+        required = {section for section in sections if getattr(self, section) is not None}
+        kinds = {kind for group in self.groups or () for kind, held in (group.members or {}).items() if held}
+        required.update(kind.partition("_")[0] for kind in kinds - {"users"})
+        return Wanted(
+            fields=frozenset(name for user in self.users for name in user.fields),
+            profile_names=frozenset(name_key(name) for name in names if name),
+            required=frozenset(required | ({"org"} if self.org_id else set())),
+        )
+
+
+def permission_key(name: str) -> str:
+    """'Export Leads', 'export_leads' and 'Crm_Implied_Export_Leads' are one permission."""
+    return name_key(name).replace(" ", "_").removeprefix("crm_implied_")
+
+
+def permission_matches(permission: str, pattern: str) -> bool:
+    return fnmatchcase(permission_key(permission), permission_key(pattern))

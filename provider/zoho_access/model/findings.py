@@ -1,0 +1,78 @@
+"""One fact that needs attention, and the waiver that may excuse it."""
+
+from datetime import date
+from enum import StrEnum
+from fnmatch import fnmatchcase
+from typing import Literal
+
+from msgspec import Struct
+
+from zoho_access.model.text import name_key
+
+
+class Severity(StrEnum):
+    CRITICAL = "critical"
+    HIGH = "high"
+    MEDIUM = "medium"
+    LOW = "low"
+    INFO = "info"
+
+    @property
+    def rank(self) -> int:
+        """Higher is worse."""
+        return _RANKS[self]
+
+
+_RANKS = {severity: rank for rank, severity in enumerate(reversed(Severity))}
+
+
+class Location(Struct, frozen=True, gc=False):
+    file: str  # with forward slashes
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
+
+
+class LastModified(Struct, frozen=True, gc=False):
+    """Who last modified the user in Zoho, which need not be who changed a given field."""
+
+    by: str | None
+    at: str | None
+
+
+class Waiver(Struct, frozen=True, kw_only=True):
+    rule: str
+    subject: str  # * and ? are wildcards
+    reason: str
+    until: date
+    location: Location | None = None
+
+    def covers(self, finding: "Finding") -> bool:
+        """Whether it names the finding, whatever the day."""
+        pattern = name_key(self.subject).replace("[", "[[]")
+        return self.rule == finding.rule and fnmatchcase(name_key(finding.subject), pattern)
+
+
+class Finding(Struct, frozen=True, kw_only=True):
+    rule: str
+    severity: Severity
+    subject: str  # a lower-case email; role:NAME, profile:NAME, group:NAME, territory:NAME; or org
+    message: str  # stands alone, next to the subject
+    field: str | None = None
+    desired: str | None = None
+    actual: str | None = None
+    location: Location | None = None
+    last_modified: LastModified | None = None
+    waiver: Waiver | None = None
+    source: Literal["zoho", "file"] = "zoho"  # which side is at fault
+    fixed_by_apply: bool = False
+    introduced: bool | None = None  # with a base revision: whether the change since then causes it
+
+    def fails(self, threshold: Severity) -> bool:
+        return self.waiver is None and self.severity.rank >= threshold.rank
+
+    @property
+    def identity(self) -> tuple[str, ...]:
+        """What stays the same from one run to the next."""
+        return self.rule, self.subject, self.source, self.field or "", self.desired or "", self.actual or ""

@@ -1,0 +1,190 @@
+"""What Zoho holds right now."""
+
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from zoho_access.model.text import email_key
+
+DATACENTERS = ("us", "eu", "in", "au", "jp", "ca", "cn", "sa")
+# Permission names are Zoho's, less the prefix Crm_Implied_.
+ADMIN_PERMISSIONS = ("Manage_Users", "Manage_Roles", "Manage_Profiles")
+# The keys under which a group lists its members, here and in the access file.
+MEMBER_KINDS = (
+    "users",
+    "roles",
+    "roles_and_subordinates",
+    "territories",
+    "territories_and_children",
+    "groups",
+)
+_SYSTEM_KINDS = frozenset({"Support User", "System User", "Digital Employee"})
+
+Status = Literal["active", "inactive", "deleted", "unknown"]
+
+
+class Ref(Struct, frozen=True, gc=False):
+    id: str
+    name: str = ""
+
+
+class User(Struct, frozen=True, kw_only=True):
+    """One row of Get Users. None means that Zoho did not send the key; "" that it is empty."""
+
+    id: str
+    email: str
+    status: Status  # a pending invitation is active and not confirmed; closed counts as deleted
+    zoho_status: str = ""
+    confirmed: bool = True
+    first_name: str | None = None
+    last_name: str | None = None
+    role: Ref | None = None
+    profile: Ref | None = None
+    manager_id: str | None = None
+    zuid: str = ""
+    kind: str = ""
+    created_at: str = ""
+    modified_at: str = ""
+    modified_by: str = ""
+    fields: dict[str, Any] = {}  # further Zoho fields that were asked for, as Zoho typed them
+
+    @property
+    def subject(self) -> str:
+        return email_key(self.email) or f"id:{self.id}"
+
+    @property
+    def name(self) -> str:
+        return f"{self.first_name or ''} {self.last_name or ''}".strip()
+
+    @property
+    def is_system(self) -> bool:
+        return self.kind in _SYSTEM_KINDS
+
+
+class Role(Struct, frozen=True, kw_only=True):
+    id: str
+    name: str
+    parent_id: str | None = None  # "" at the top of the tree, None when unread
+    share_with_peers: bool | None = None
+
+
+class Permission(Struct, frozen=True, kw_only=True):
+    id: str
+    name: str
+    enabled: bool
+    parent_ids: tuple[str, ...] = ()
+    customizable: bool = True
+
+
+class Profile(Struct, frozen=True, kw_only=True):
+    id: str
+    name: str
+    builtin_admin: bool = False
+    custom: bool | None = None
+    permissions: tuple[Permission, ...] | None = None  # None when unread
+
+    @property
+    def admin_permissions(self) -> tuple[str, ...]:
+        """The enabled permissions that make a holder an admin."""
+        enabled = {permission.name for permission in self.permissions or () if permission.enabled}
+        return tuple(name for name in ADMIN_PERMISSIONS if name in enabled)
+
+
+class Member(Struct, frozen=True):
+    kind: str  # one of MEMBER_KINDS
+    id: str
+    name: str = ""
+
+
+class Group(Struct, frozen=True, kw_only=True):
+    id: str
+    name: str
+    members: tuple[Member, ...] = ()
+
+
+class Territory(Struct, frozen=True, kw_only=True):
+    id: str
+    name: str
+    parent_id: str = ""
+    manager_id: str = ""
+    user_ids: tuple[str, ...] = ()
+
+
+class OrgInfo(Struct, frozen=True, kw_only=True):
+    id: str
+    zgid: str = ""
+    name: str = ""
+    environment: str = ""  # production, sandbox, developer or bigin
+    edition: str = ""  # Zoho's paid_type: enterprise, zohoone, crmplus and so on
+    trial_edition: str = ""
+    licences: int | None = None
+    primary_email: str = ""
+    primary_zuid: str = ""
+
+
+class NotChecked(Struct, frozen=True):
+    what: str
+    reason: str
+
+
+class Wanted(Struct, frozen=True, kw_only=True):
+    """What a read must cover besides the users. Anything required that cannot be read is an error."""
+
+    fields: frozenset[str] = frozenset()
+    profile_names: frozenset[str] = frozenset()  # name keys of profiles to read though nobody holds them
+    all_profiles: bool = False
+    required: frozenset[str] = frozenset()  # of: org, roles, profiles, groups, territories
+    optional: frozenset[str] = frozenset()  # of: groups, territories
+
+
+class Org(Struct, frozen=True, kw_only=True):
+    """One whole read. Unless they are `listed`, roles and profiles are only those that users hold."""
+
+    users: tuple[User, ...]  # deleted rows included
+    info: OrgInfo | None = None
+    datacenter: str = ""
+    roles: tuple[Role, ...] = ()
+    roles_listed: bool = False
+    profiles: tuple[Profile, ...] = ()
+    profiles_listed: bool = False
+    groups: tuple[Group, ...] | None = None  # None when unread
+    territories: tuple[Territory, ...] | None = None  # None when unread; empty when off
+    territories_enabled: bool | None = None
+    current_user_id: str = ""
+    free_licences: int | None = None
+    not_checked: tuple[NotChecked, ...] = ()
+    api_calls: int = 0
+
+    def users_by_email(self) -> dict[str, User]:
+        """The row that speaks for each email: the one with the most access, then the newest."""
+        found: dict[str, User] = {}
+        for user in self.users:
+            rival = found.setdefault(user.subject, user)
+            if rival is not user and _standing(user) > _standing(rival):
+                found[user.subject] = user
+        return found
+
+    def super_admin(self) -> User | None:
+        if self.info is None:
+            return None
+        zuid = self.info.primary_zuid
+        by_zuid = (user for user in self.users if user.zuid == zuid and user.status != "deleted")
+        found = next(by_zuid, None) if zuid else None
+        return found or self.users_by_email().get(email_key(self.info.primary_email))
+
+
+def _standing(user: User) -> tuple[int, int, str]:
+    return ("deleted", "inactive", "unknown", "active").index(user.status), len(user.id), user.id
+
+
+def field_text(value: object) -> str:
+    """A Zoho field's value as the access file spells it."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, dict):
+        return field_text(value.get("name") or value.get("id"))
+    if isinstance(value, list):
+        return "; ".join(map(field_text, value))
+    return "" if value is None else str(value)

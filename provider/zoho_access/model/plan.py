@@ -1,0 +1,118 @@
+"""The plan: what was found and what apply would write. Its JSON form is a stored, public format."""
+
+from datetime import date
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from zoho_access.model.desired import Guards
+from zoho_access.model.findings import Finding, Location, Severity, Waiver
+from zoho_access.model.org import NotChecked
+from zoho_access.model.view import OrgView
+
+FORMAT_VERSION = "1.0"
+ObjectType = Literal["user", "role", "profile", "group", "territory"]
+
+
+class Edit(Struct, frozen=True, forbid_unknown_fields=True):
+    """Terraform's shape. Only the keys that change are listed; `before` is None for a creation."""
+
+    actions: tuple[Literal["create", "update"], ...]
+    before: dict[str, Any] | None
+    after: dict[str, Any]
+
+
+class Change(Struct, frozen=True, kw_only=True):
+    """One object's change. What the API cannot do is a change of its own, with the reason in `manual`."""
+
+    address: str
+    type: ObjectType
+    name: str
+    change: Edit
+    id: str | None = None
+    basis: dict[str, Any] = {}  # values that the change leaves alone, but was reviewed against
+    manual: str | None = None
+    warning: str | None = None  # why Zoho will probably refuse it
+    introduced: bool | None = None  # with a base revision: whether the change since then causes it
+
+
+class Refusal(Struct, frozen=True):
+    guard: str
+    message: str
+
+
+class GuardReport(Struct, frozen=True, kw_only=True):
+    """The limits, the numbers that they were checked against, and the guards that would stop an apply."""
+
+    limits: Guards = Guards()
+    admin_profiles: tuple[str, ...] = ()  # name keys of the profiles that the file lists as admin
+    admin_ids: tuple[str, ...] = ()  # active, confirmed admins
+    super_admin_id: str | None = None
+    removals: tuple[str, ...] = ()  # who is deactivated or loses admin rights
+    refusals: tuple[Refusal, ...] = ()
+
+
+class AccessChange(Struct, frozen=True, kw_only=True):
+    """What one subject gains or loses between two revisions of the file."""
+
+    kind: Literal["new-admin", "gain", "change", "loss"]
+    subject: str
+    message: str
+    location: Location | None = None
+
+
+class OrgName(Struct, frozen=True, kw_only=True):
+    id: str | None = None
+    name: str | None = None
+    datacenter: str | None = None
+
+
+class Summary(Struct, frozen=True, kw_only=True):
+    """Counts from Zoho, or from the file when Zoho was not read."""
+
+    users: int
+    active: int
+    admins: int
+    api_calls: int = 0
+
+
+class Plan(Struct, frozen=True, kw_only=True):
+    format_version: str = FORMAT_VERSION
+    kind: Literal["plan", "review", "validate"] = "plan"  # only a plan has seen Zoho
+    verdict: Literal["clean", "drift"]
+    as_of: date
+    fail_on: Severity = Severity.LOW
+    org: OrgName = OrgName()
+    files: tuple[str, ...] = ()
+    base: str | None = None  # the git revision that it was compared with
+    summary: Summary
+    findings: tuple[Finding, ...] = ()  # worst first, waived ones last
+    resource_changes: tuple[Change, ...] = ()
+    access_changes: tuple[AccessChange, ...] = ()  # new admins first
+    not_checked: tuple[NotChecked, ...] = ()
+    unmanaged: Literal["report", "deactivate"] = "report"
+    left_alone: int = 0  # undeclared users with access whom apply would not touch
+    guards: GuardReport = GuardReport()
+    checked_rules: tuple[str, ...] = ()  # every rule that was run, whether or not it found something
+    waivers: tuple[Waiver, ...] = ()
+    desired: OrgView
+    live: OrgView | None = None
+
+    @property
+    def exit_code(self) -> int:
+        return 2 if self.verdict == "drift" else 0
+
+    @property
+    def failing(self) -> list[Finding]:
+        """The findings that make the verdict."""
+        return [finding for finding in self.findings if finding.fails(self.fail_on)]
+
+    @property
+    def writes(self) -> list[Change]:
+        """The changes that apply would make."""
+        return [change for change in self.resource_changes if change.manual is None]
+
+    @property
+    def blocking(self) -> list[Finding]:
+        """Unwaived violations in the file itself. They stop an apply, whatever `fail_on` is."""
+        return [each for each in self.findings if each.source == "file" and each.fails(Severity.LOW)]
