@@ -33,9 +33,7 @@ def read_bytes(path: Path, *, most_megabytes: int) -> bytes:
     except FileNotFoundError:
         raise InputError.at(path, "There is no such file. Check the path.") from None
     except OSError as error:
-        raise InputError.at(
-            path, f"Cannot be read: {error.strerror}. Check the path and its permissions."
-        ) from None
+        raise InputError.at(path, f"Cannot be read: {error.strerror}. Check the path and its permissions.") from None
     if len(data) > most_megabytes * MEGABYTE:
         raise InputError.at(path, f"Is over the size limit of {most_megabytes} MB. Is it the right file?")
     return data

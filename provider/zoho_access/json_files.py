@@ -42,6 +42,4 @@ def decode_json(data: bytes, shape: type[_Document], path: Path, *, what: str, c
         line, column = data.count(b"\n", 0, offset) + 1, offset - data.rfind(b"\n", 0, offset)
         raise InputError.at(path, f"Is not {what}: {cause}. {cure}", line, column) from None
     except RecursionError:
-        raise InputError.at(
-            path, f"Is not {what}: it is nested past Python's recursion limit. {cure}"
-        ) from None
+        raise InputError.at(path, f"Is not {what}: it is nested past Python's recursion limit. {cure}") from None

@@ -18,9 +18,7 @@ def parse_day(text: str) -> date:
     bare = _WEEKDAY.sub("", _TIME.sub("", text.strip()[:60]))
     if re.fullmatch(r"[0-9]{8}", bare):
         bare = f"{bare[:4]}-{bare[4:6]}-{bare[6:]}"
-    parts = re.split(
-        r"[\s,./\u2010-\u2015-]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", bare.lower()).strip(". ")
-    )
+    parts = re.split(r"[\s,./\u2010-\u2015-]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", bare.lower()).strip(". "))
     days = {day for order in _readings(parts) if (day := _day(*order))} if len(parts) == 3 else set()
     if len(days) == 1:
         return days.pop()

@@ -62,9 +62,7 @@ DRIFT_RULES = {
 }
 
 NOTICE_RULES = {
-    **_table(
-        Severity.HIGH, {"loosened-control": "A change weakens a policy, guard, waiver or other control"}
-    ),
+    **_table(Severity.HIGH, {"loosened-control": "A change weakens a policy, guard, waiver or other control"}),
     **_table(
         Severity.INFO,
         {
