@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: demo test lint format tools bench constraints
+
+demo: .venv/.product
+	@$(BIN)/zoho-access demo
+
+test: lint tools
+	$(BIN)/pytest --numprocesses auto
+
+lint: .venv/.development
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
+
+format: .venv/.development
+	$(BIN)/ruff check --fix --quiet --exit-zero
+	$(BIN)/ruff format
+
+tools: .venv/.development
+	@$(BIN)/python tools/programs.py
+
+bench: tools
+	$(BIN)/python -m tests.benchmarks.run
+
+# Pins whatever is newest today.
+constraints:
+	$(PYTHON) -m venv --clear build/pins
+	build/pins/bin/python -m pip install --quiet --editable '.[dev,crossguard,rego]'
+	build/pins/bin/python -m pip freeze --exclude-editable > constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
+	@$(PYTHON) -m venv .venv
+
+.venv/.product: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing zoho-access into .venv ..." >&2
+	@$(INSTALL) --editable .
+	@touch $@
+
+.venv/.development: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing zoho-access and its test tools into .venv ..." >&2
+	@$(INSTALL) --editable '.[dev,crossguard,rego]'
+	@touch $@ .venv/.product

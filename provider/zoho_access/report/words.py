@@ -1,0 +1,106 @@
+"""The sentences that several formats share. They are raw text: each format escapes them its own way."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from zoho_access.model.findings import Finding, LastModified, Severity
+from zoho_access.model.plan import Change, Plan
+from zoho_access.model.text import counted, listed
+
+_VERBS = ("add", "change", "reactivate", "deactivate")
+
+
+def rule_title(rule: str) -> str:
+    return rule.replace("-", " ")
+
+
+def headline(plan: Plan) -> str:
+    """Whose access this is: 'Acme GmbH (eu): 48 users, 3 admins'."""
+    name = (plan.org.name or "Zoho CRM") if plan.live else listed(plan.files, 3) or "The access file"
+    place = f" ({plan.org.datacenter})" if plan.live and plan.org.datacenter else ""
+    since = f" since {plan.base}" if plan.kind == "review" and plan.base else ""
+    summary = plan.summary
+    active = f" ({summary.active:,} active)" if summary.active != summary.users else ""
+    return f"{name}{place}{since}: {counted(summary.users, 'user')}{active}, {counted(summary.admins, 'admin')}"
+
+
+def verdict_line(plan: Plan) -> str:
+    """'Drift: 1 critical, 1 high.' or 'No drift.', with what does not count and what was not seen."""
+    failing = plan.failing
+    passing = [each for each in plan.findings if each.waiver is None and not each.fails(plan.fail_on)]
+    waived = len(plan.findings) - len(failing) - len(passing)
+    if failing:
+        sentences = [f"{'Drift' if plan.live else 'Failed'}: {_by_severity(failing)}."]
+    else:
+        below = any(each.severity is not Severity.INFO for each in passing)
+        scope = f" at or above {plan.fail_on}" if below else " in what was checked" if plan.not_checked else ""
+        sentences = [f"No {'drift' if plan.live else 'violations'}{scope}."]
+    if aside := ", ".join(filter(None, [_by_severity(passing), f"{waived:,} waived" if waived else ""])):
+        sentences.append(f"Not failing: {aside}.")
+    return " ".join(sentences)
+
+
+def _by_severity(findings: list[Finding]) -> str:
+    counts = Counter(each.severity for each in findings)
+    return ", ".join(f"{counts[severity]:,} {severity}" for severity in Severity if counts[severity])
+
+
+def plan_line(plan: Plan) -> str:
+    """What apply would do, in numbers. Empty when there is nothing to say."""
+    counts = Counter(_verb(change) for change in plan.writes)
+    parts = [f"{counts[verb]:,} to {verb}" for verb in _VERBS if counts[verb]]
+    if manual := len(plan.resource_changes) - len(plan.writes):
+        parts.append(f"{manual:,} manual")
+    if not parts and not plan.left_alone:
+        return ""
+    line = f"Plan: {', '.join(parts) or 'nothing to change'}."
+    if plan.left_alone:
+        who = counted(plan.left_alone, "undeclared user is", "undeclared users are")
+        line += f" {who} left alone ({'unmanaged: report' if plan.unmanaged == 'report' else 'waived'})."
+    return line
+
+
+def _verb(change: Change) -> str:
+    if change.change.before is None:
+        return "add"
+    return {"active": "reactivate", "inactive": "deactivate"}.get(change.change.after.get("status", ""), "change")
+
+
+def describe(change: Change) -> list[str]:
+    """What a change does, a short phrase for each part: ['reactivate', 'role: CEO -> Sales']."""
+    before, after = change.change.before, change.change.after
+    phrases = []
+    if before is None:
+        phrases.append("invite" if change.type == "user" else "create")
+    elif "status" in after:
+        phrases.append(_verb(change))
+    for key, value in after.items():
+        if key != "status":
+            phrases.extend(_phrases(key, None if before is None else before.get(key), value, new=before is None))
+    return phrases
+
+
+def _phrases(key: str, old: Any, value: Any, *, new: bool) -> Iterator[str]:
+    if isinstance(value, dict):
+        yield from (f"{name}: turn {shown(enabled)}" for name, enabled in value.items())
+    elif isinstance(value, list | tuple):
+        wanted, held = set(value), set(old or ())
+        yield from (f"{key}: add {name}" for name in sorted(wanted - held))
+        yield from (f"{key}: remove {name}" for name in sorted(held - wanted))
+    else:
+        yield f"{key}: {shown(value)}" if new else f"{key}: {shown(old)} -> {shown(value)}"
+
+
+def shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return "(none)" if value in (None, "") else str(value)
+
+
+def modified_line(modified: LastModified) -> str:
+    """Zoho records who last touched a user, not who changed a given field."""
+    at = modified.at or ""
+    if len(at) == len("2027-01-09T10:00:00+01:00"):
+        at = f"{at[:10]} {at[11:16]} {at[19:]}"
+    return "last modified " + ", ".join(filter(None, [f"by {modified.by}" if modified.by else "", at]))

@@ -1,0 +1,67 @@
+"""Gets the programs that the tests drive, and says what it is doing. Run by `make tools`."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+HERE = Path(__file__).parent
+# Each has a go.mod of its own beside this file, which pins the same version.
+GO_TOOLS = {
+    "pulumi": ("github.com/pulumi/pulumi/pkg/v3/cmd/pulumi", "v3.277.0"),
+    "conftest": ("github.com/open-policy-agent/conftest", "v0.71.1"),
+    "actionlint": ("github.com/rhysd/actionlint/cmd/actionlint", "v1.7.12"),
+}
+PULUMI_VERSION_SYMBOL = "github.com/pulumi/pulumi/sdk/v3/go/common/version.Version"
+
+
+def home(name):
+    return user_cache_path("zoho-access-tools") / f"{name}-{GO_TOOLS[name][1]}"
+
+
+def cached(name):
+    return shutil.which(name, path=home(name) / "bin") if name in GO_TOOLS else None
+
+
+def build(name):
+    package, version = GO_TOOLS[name]
+    print(f"{name}: building {version} with Go into {home(name)} (once; it takes minutes)", flush=True)
+    flags = ["-ldflags", f"-X {PULUMI_VERSION_SYMBOL}={version}"] if name == "pulumi" else []
+    # A trailing slash lets Go add .exe where it is needed.
+    subprocess.run(["go", "build", *flags, "-o", f"{home(name) / 'bin'}/", package], cwd=HERE / name, check=True)
+
+
+def install_pulumi():
+    from pulumi.automation import PulumiCommand
+    from semver import VersionInfo
+
+    version = GO_TOOLS["pulumi"][1]
+    print(f"pulumi: no Go here, so Pulumi's own installer fetches {version} into {home('pulumi')}", flush=True)
+    PulumiCommand.install(root=str(home("pulumi")), version=VersionInfo.parse(version.removeprefix("v")))
+
+
+def provide(name):
+    if found := shutil.which(name) or cached(name):
+        print(f"{name}: using {found}")
+    elif shutil.which("go"):
+        build(name)
+    elif name == "pulumi":
+        install_pulumi()
+    else:
+        print(f"{name}: not found, and no Go to build it; its tests will be skipped")
+
+
+def main():
+    for name in GO_TOOLS:
+        try:
+            provide(name)
+        except Exception as error:
+            print(f"{name}: could not be set up ({error}); its tests will be skipped, or fail in CI", file=sys.stderr)
+    if not any(map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))):
+        print("chromium: not found; install it with your package manager to run the HTML report's tests")
+
+
+if __name__ == "__main__":
+    main()
