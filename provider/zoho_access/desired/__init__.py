@@ -1,0 +1,1 @@
+"""The only code that knows YAML: load, schema, export and accept."""

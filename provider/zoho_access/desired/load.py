@@ -1,0 +1,137 @@
+"""Finds access files and reads them into one desired state."""
+
+import gc
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from zoho_access import files
+from zoho_access.desired import layout, tree
+from zoho_access.desired.merge import Document, Merger
+from zoho_access.desired.problems import NeedsPlacesError, Problems, place_of
+from zoho_access.model.desired import Desired
+from zoho_access.model.errors import InputError, Problem
+
+MOST_MEGABYTES = 64
+_NO_USERS = "Declares no users. Add them under 'users', or start from what 'zoho-access export' writes."
+
+
+def load(paths: Sequence[str | Path]) -> Desired:
+    """Raises InputError with all that is wrong."""
+    return load_bytes(read_files(paths))
+
+
+def read_files(paths: Sequence[str | Path]) -> dict[str, bytes]:
+    """Each access file's content, under the name that its locations carry."""
+    sources, problems = {}, list[Problem]()
+    for path in find_files(paths):
+        try:
+            sources[display_name(path)] = files.read_bytes(path, most_megabytes=MOST_MEGABYTES)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
+    return sources
+
+
+def load_bytes(sources: Mapping[str, bytes]) -> Desired:
+    """The same for contents by name, such as those of a git revision."""
+    with _collector_paused():
+        with suppress(NeedsPlacesError):
+            return _read(sources, Problems(careful=False))
+        return _read(sources, Problems(careful=True))
+
+
+def is_access_file_name(name: str) -> bool:
+    """Whether a folder's file of this name is read."""
+    base = Path(name).name
+    return not base.startswith(".") and base.lower().endswith((".yaml", ".yml"))
+
+
+def find_files(paths: Sequence[str | Path]) -> list[Path]:
+    """The named files, and the access files anywhere under the named folders, each once."""
+    found: dict[str, Path] = {}
+    problems: list[Problem] = []
+    for path in map(Path, paths):
+        try:
+            named = list(_walk(path, set())) if path.is_dir() else [path]
+        except OSError as error:
+            message = f"Cannot be read: {error.strerror}. Check the path and its permissions."
+            problems.append(Problem(display_name(Path(error.filename or path)), 0, 0, message))
+            continue
+        if not named:
+            problems.append(Problem(display_name(path), 0, 0, "Holds no .yaml or .yml file. Check the path."))
+        for file in named:
+            found.setdefault(os.path.normcase(os.path.realpath(file)), file)
+    if problems:
+        raise InputError(problems)
+    return list(found.values())
+
+
+def display_name(path: Path) -> str:
+    """The path as given, but relative to the working directory when it is inside it."""
+    if path.is_absolute():
+        with suppress(ValueError, OSError):
+            path = path.relative_to(Path.cwd())
+    return path.as_posix()
+
+
+def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
+    if (real := folder.resolve()) in visited:
+        return  # a link to a folder that is read anyway
+    visited.add(real)
+    for child in sorted(folder.iterdir(), key=lambda each: each.name):
+        if child.name.startswith("."):
+            continue
+        if child.is_dir():
+            yield from _walk(child, visited)
+        elif is_access_file_name(child.name):
+            yield child
+        elif child.is_symlink():
+            child.stat()  # a broken link may have led to a folder of users
+
+
+def _read(sources: Mapping[str, bytes], problems: Problems) -> Desired:
+    budget = tree.Budget()
+    documents, fatal = [], list[Problem]()
+    for name, data in sources.items():
+        try:
+            root = _parse(name, data, problems, budget)
+        except InputError as error:
+            fatal += error.problems
+            continue
+        documents.append(Document(root, layout.FILE.read(root, problems)))
+    if fatal:  # an unread file may hold the templates that the others lack
+        raise InputError([*fatal, *problems.found])
+    desired = Merger(documents, problems, budget).desired(tuple(sources))
+    if problems.found:
+        raise InputError(problems.found)
+    if not desired.users:
+        section = desired.locations.get("users")
+        raise InputError.at(
+            section.file if section else next(iter(sources), ""), _NO_USERS, section.line if section else 0
+        )
+    return desired
+
+
+def _parse(name: str, data: bytes, problems: Problems, budget: tree.Budget) -> dict[str, object]:
+    if len(data) > MOST_MEGABYTES * files.MEGABYTE:
+        raise InputError.at(name, f"Is over the size limit of {MOST_MEGABYTES} MB. Is it the right file?")
+    root = tree.parse(files.decode(data, name).text, name, problems, budget)
+    if root is not None and not isinstance(root, dict):
+        message = "Is not an access file: it should be a map, with the users under 'users:'."
+        raise InputError.at(name, message, *place_of(root)[1:])
+    return root or {}
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large file makes millions of objects and no cycles, which the collector would scan again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
