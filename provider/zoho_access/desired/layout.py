@@ -72,9 +72,9 @@ class _Users:
         if isinstance(node, str):
             raise expected("a map of users by email, or a list", node)
         entries = _USERS_BY_EMAIL.entries(node, problems)
-        for email, key, values in entries:
-            if values.get("email", email) != email:
-                problems.add(f"This entry is for {email}, but its 'email' is {values['email']}. Keep one.", key)
+        for entry in entries:
+            if (email := entry.value.get("email")) and email != entry.name:
+                problems.add(f"This entry is for {entry.name}, but its 'email' is {email}. Keep one.", entry.node)
         return entries
 
     def _listed(self, item: Any, items: list[Any], problems: Problems) -> Entry | None:

@@ -102,6 +102,8 @@ def _read(sources: Mapping[str, bytes], problems: Problems) -> Desired:
             fatal += error.problems
             continue
         documents.append(Document(root, layout.FILE.read(root, problems)))
+        if users := layout.FILE.key_node(root, "users"):
+            root[users] = None  # frees the bulk of the tree
     if fatal:  # an unread file may hold the templates that the others lack
         raise InputError([*fatal, *problems.found])
     desired = Merger(documents, problems, budget).desired(tuple(sources))
@@ -121,7 +123,7 @@ def _parse(name: str, data: bytes, problems: Problems, budget: tree.Budget) -> d
     root = tree.parse(files.decode(data, name).text, name, problems, budget)
     if root is not None and not isinstance(root, dict):
         message = "Is not an access file: it should be a map, with the users under 'users:'."
-        raise InputError.at(name, message, *place_of(root)[1:])
+        raise place_of(root).error(message)
     return root or {}
 
 

@@ -51,7 +51,7 @@ class Merger:
         roles = self._objects("roles", "The role", _role)
         self._check_role_tree()
         return Desired(
-            users=tuple([expander.user(*entry) for entry in self._entries("users", "The user", str)]),
+            users=tuple([expander.user(entry) for entry in self._entries("users", "The user", str)]),
             files=files,
             org_id=org.get("id"),
             datacenter=org.get("datacenter"),
@@ -83,14 +83,15 @@ class Merger:
     def _objects(self, section: str, what: str, build: Callable[[str, Location, Values], T]) -> tuple[T, ...] | None:
         if not any(section in document.values for document in self.documents):
             return None
-        return tuple(build(name, location_of(node), values) for name, node, values in self._entries(section, what))
+        return tuple(build(each.name, location_of(each.node), each.value) for each in self._entries(section, what))
 
     def _settings(self, section: str, record: Record) -> Values:
         """A record that several files may fill in, as long as they agree."""
         values: Values = {}
         seen: dict[str, Entry] = {}
         for document in self.documents:
-            for name, node, value in document.settings(section, record):
+            for setting in document.settings(section, record):
+                name, node, value = setting.name, setting.node, setting.value
                 is_map = isinstance(value, dict)
                 if isinstance(values.get(name), dict) != is_map and name in values:
                     self._agree(seen, Entry(f"{section}.{name}", node, value))
@@ -119,13 +120,13 @@ class Merger:
         entries = self._once_each([each for each in written if each.name != BROKEN], "The policy", str)
         return tuple(
             PolicySetting(
-                rule=rule,
-                value=setting["value"],
-                severity=Severity(setting["severity"]) if "severity" in setting else None,
-                location=location_of(node),
+                rule=each.name,
+                value=each.value["value"],
+                severity=Severity(each.value["severity"]) if "severity" in each.value else None,
+                location=location_of(each.node),
             )
-            for rule, node, setting in entries
-            if setting["value"] is not False
+            for each in entries
+            if each.value["value"] is not False
         )
 
     def _check_role_tree(self) -> None:

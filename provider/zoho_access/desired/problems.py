@@ -1,6 +1,8 @@
 """Parsed values that know their place, and the list of what is wrong with them."""
 
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct
 
 from zoho_access.model.errors import InputError, Problem
 from zoho_access.model.findings import Location
@@ -9,13 +11,19 @@ from zoho_access.model.text import printable
 MOST_PROBLEMS = 1000
 
 
-class Place(NamedTuple):
+class Place(Struct, frozen=True, gc=False):
     file: str
     line: int = 0
     column: int = 0
 
     def __str__(self) -> str:
         return f"{self.file}:{self.line}"
+
+    def problem(self, message: str) -> Problem:
+        return Problem(self.file, self.line, self.column, message)
+
+    def error(self, message: str) -> InputError:
+        return InputError([self.problem(message)])
 
 
 class Text(str):
@@ -48,8 +56,8 @@ def place_of(*nodes: object) -> Place:
 
 
 def location_of(node: object) -> Location:
-    file, line, _ = place_of(node)
-    return Location(file, line)
+    place = place_of(node)
+    return Location(place.file, place.line)
 
 
 def shown(text: str) -> str:
@@ -71,8 +79,7 @@ class Problems:
     def add(self, message: str, *nodes: object) -> None:
         if not self.careful:
             raise NeedsPlacesError
-        place = place_of(*nodes)
-        self.found.add(Problem(*place, message))
+        self.found.add(place_of(*nodes).problem(message))
         self.count += 1
         if self.count >= MOST_PROBLEMS:
             notice = Problem("", 0, 0, f"Stopped at the limit of {MOST_PROBLEMS:,} problems. Mend these first.")

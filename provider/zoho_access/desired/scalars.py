@@ -11,7 +11,7 @@ from zoho_access.model.dates import parse_day
 from zoho_access.model.rules import RULES
 from zoho_access.model.text import did_you_mean
 
-_DOMAIN = r'[^@\s,;:<>"/*.]+(\.[^@\s,;:<>"/*.]+)+'
+_DOMAIN = r'[^@\s,;:<>"/*.]+(?:\.[^@\s,;:<>"/*.]+)+'
 _EMAIL = re.compile(rf'[^@\s,;:<>"*]+@{_DOMAIN}')
 _FIELD_NAME = "[A-Za-z][A-Za-z0-9_]*"
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -71,6 +71,7 @@ def as_boolean(text: str) -> bool | None:
     return _BOOLEANS.get(text.strip().lower())
 
 
+@lru_cache(maxsize=1024)  # managers come again and again
 def _email(text: str) -> str:
     if not is_email(text):
         raise ValueError

@@ -4,8 +4,10 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, Protocol
 
+from msgspec import Struct
+
 from zoho_access.desired.problems import Problems, shown
-from zoho_access.model.text import did_you_mean, name_key
+from zoho_access.model.text import did_you_mean, listed, name_key
 
 Schema = dict[str, Any]
 BROKEN = "(broken)"  # set in a record that lost a key to an error, so that no second error follows from the first
@@ -28,7 +30,7 @@ class Key(NamedTuple):
     required: bool = False
 
 
-class Entry(NamedTuple):
+class Entry(Struct, gc=False):
     name: str
     node: Any  # what marks its place
     value: Any
@@ -120,11 +122,11 @@ class MapOf(NamedTuple):
     identity: Callable[[str], str] = name_key
 
     def read(self, node: Any, problems: Problems) -> dict[str, Any]:
-        found, seen = {}, dict[str, Any]()
-        for name, key, value in self.entries(node, problems):
-            if (first := seen.setdefault(self.identity(name), key)) is not key:
-                problems.twice(shown(name), key, first)
-            found[name] = value
+        found, seen = {}, dict[str, Entry]()
+        for entry in self.entries(node, problems):
+            if (first := seen.setdefault(self.identity(entry.name), entry)) is not entry:
+                problems.twice(shown(entry.name), entry.node, first.node)
+            found[entry.name] = entry.value
         return found
 
     def entries(self, node: Any, problems: Problems) -> list[Entry]:
@@ -169,6 +171,7 @@ class Record:
         self.list_means = list_means
         self._required = [name for name, key in keys.items() if key.required]
         self._readers = {name: key.shape.read for name, key in keys.items()}
+        self._texts = {name for name, key in keys.items() if isinstance(key.shape, Scalar) and key.shape.convert is str}
         self._spellings = {spelling(name): name for name in keys}
 
     def name_for(self, key: str) -> str | None:
@@ -186,8 +189,11 @@ class Record:
                 raise expected(f"a map with keys such as '{next(iter(self.keys))}: ...'", node)
             node = {}
         values: dict[str, Any] = {}
-        readers = self._readers
+        readers, texts = self._readers, self._texts
         for key, value in node.items():
+            if key in texts and type(value) is str and key not in values and (text := value.strip()):
+                values[key] = text  # most of a large file, so it costs no call
+                continue
             name = key if key in readers else self._spellings.get(spelling(key))
             if name is None:
                 problems.add(self._unknown(key), key, node)
@@ -200,16 +206,14 @@ class Record:
                 except InvalidError as error:
                     report(error, problems, name, value, key, node)
                     values[BROKEN] = True
-        if self._required:
-            self._check_required(node, values)
+        for name in self._required:
+            if name not in values:
+                raise self._lacking(node)
         return values
 
-    def _check_required(self, node: dict[str, Any], values: dict[str, Any]) -> None:
-        lacking = [name for name in self._required if name not in values]
-        if unwritten := [name for name in lacking if self.key_node(node, name) is None]:
-            raise InvalidError(f"Lacks {' and '.join(map(shown, unwritten))}. Add {'them' if unwritten[1:] else 'it'}.")
-        if lacking:
-            raise InvalidError
+    def _lacking(self, node: dict[str, Any]) -> InvalidError:
+        names = [shown(name) for name in self._required if self.key_node(node, name) is None]
+        return InvalidError(f"Lacks {listed(names)}. Add {'them' if names[1:] else 'it'}.") if names else InvalidError()
 
     def _unknown(self, key: str) -> str:
         if re.search(r"\w:\S", key):

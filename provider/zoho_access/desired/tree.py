@@ -52,7 +52,7 @@ class Budget:
                 f"Aliases, templates and defaults expand past the limit of {MOST_REPEATED_VALUES:,} values. "
                 "Repeat less."
             )
-            raise InputError.at(place.file, message, place.line, place.column)
+            raise place.error(message)
 
 
 def parse(text: str, name: str, problems: Problems, budget: Budget) -> Any:
@@ -194,16 +194,15 @@ class _Builder:
         return self.placed(Text(value), event) if depth == _ENTRY_DEPTH and isinstance(value, str) else value
 
     def place(self, event: Any) -> Place:
-        mark = event.start_mark
-        return Place(self.name, mark.line + 1, mark.column + 1)
+        return self.placed(Text(), event).place
 
     def placed(self, node: Placed, event: Any) -> Placed:
-        node.place = self.place(event)
+        mark = event.start_mark
+        node.place = Place(self.name, mark.line + 1, mark.column + 1)
         return node
 
     def too_deep(self, event: Any) -> InputError:
         return self.fatal(event, f"Is nested deeper than the limit of {MOST_NESTING} levels. Flatten it.")
 
     def fatal(self, event: Any, message: str) -> InputError:
-        _, line, column = self.place(event)
-        return InputError.at(self.name, message, line, column)
+        return self.place(event).error(message)

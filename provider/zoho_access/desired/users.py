@@ -34,7 +34,8 @@ class Expander:
         self._bases: dict[str | None, tuple[Values, int]] = {}
         self._pins: dict[str, Any] = {}
 
-    def user(self, email: str, node: Any, own: Values) -> DesiredUser:
+    def user(self, entry: Entry) -> DesiredUser:
+        email, node, own = entry.name, entry.node, entry.value
         template = own.get("template")
         base, size = self._bases.get(template) or self._base(template, node)
         if size:
@@ -43,7 +44,7 @@ class Expander:
         get = values.get
         user = DesiredUser(
             email=email,
-            location=Location(node.place[0], node.place[1]),
+            location=Location(node.place.file, node.place.line),
             status=get("status", "active"),
             id=get("id"),
             first_name=get("first_name"),
