@@ -1,0 +1,67 @@
+"""One self-contained page for an access review."""
+
+import base64
+import hashlib
+from datetime import date
+from functools import cache
+from importlib.resources import files
+
+from jinja2 import Environment, StrictUndefined, Template
+from markupsafe import Markup
+
+from zoho_access.model.plan import Plan
+from zoho_access.model.text import counted, name_key, printable
+from zoho_access.report import entries, outline, words
+
+
+def render(plan: Plan) -> str:
+    view = plan.live or plan.desired
+    style, script = _asset("review.css"), _asset("review.js")
+    profiles = {name_key(profile.name): profile for profile in view.profiles}
+    pieces = _template().generate(
+        plan=plan,
+        view=view,
+        style=Markup(style),
+        script=Markup(script),
+        style_hash=_hash(style),
+        script_hash=_hash(script),
+        people={person.email: person for person in view.users},
+        grid=outline.grid(view),
+        profile_named=lambda name: profiles.get(name_key(name or "")),
+        days_left=lambda day: _days_left(day, plan.as_of),
+    )
+    # Kept to ASCII, since one emoji would make the whole page four times as large in memory.
+    page = bytearray()
+    for piece in pieces:
+        page += piece.encode("ascii", "xmlcharrefreplace")
+    page += b"\n"
+    return page.decode()
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        autoescape=True, finalize=_shown, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    helpers = {"entries": entries, "outline": outline, "words": words, "counted": counted}
+    return environment.from_string(_asset("review.html.jinja"), globals=helpers)
+
+
+def _shown(value: object) -> object:
+    """Every value passes through here before it is escaped."""
+    if value is None:
+        return ""
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+def _days_left(day: date, today: date) -> str:
+    days = (day - today).days
+    return "ended" if days < 0 else f"{counted(days, 'day')} left" if days else "last day"
+
+
+def _asset(name: str) -> str:
+    return files(__package__).joinpath("page", name).read_text(encoding="utf-8")
+
+
+def _hash(text: str) -> str:
+    return "sha256-" + base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
