@@ -7,7 +7,7 @@ from zoho_access.desired import layout
 from zoho_access.desired.problems import Problems, location_of, place_of, shown
 from zoho_access.desired.shapes import BROKEN, Entry, Record
 from zoho_access.desired.tree import Budget
-from zoho_access.desired.users import Expander, Values
+from zoho_access.desired.users import Expander, Values, layered
 from zoho_access.model.desired import (
     Desired,
     DesiredGroup,
@@ -92,14 +92,14 @@ class Merger:
         for document in self.documents:
             for setting in document.settings(section, record):
                 name, node, value = setting.name, setting.node, setting.value
-                is_map = isinstance(value, dict)
-                if isinstance(values.get(name), dict) != is_map and name in values:
+                if not isinstance(value, dict):
                     self._agree(seen, Entry(f"{section}.{name}", node, value))
+                    values[name] = value
                     continue
-                seen.setdefault(f"{section}.{name}", Entry(name, node, value))
-                for suffix, part in ((f".{k}", v) for k, v in value.items()) if is_map else [("", value)]:
-                    self._agree(seen, Entry(f"{section}.{name}{suffix}", node, part))
-                values[name] = values.get(name, {}) | value if is_map else value
+                self._agree(seen, Entry(f"{section}.{name}", node, {}))  # a map here clashes with a null there
+                for key, part in value.items():
+                    self._agree(seen, Entry(f"{section}.{name}.{key.lower() if name == 'fields' else key}", node, part))
+                values = layered(values, {name: value})
         return values
 
     def _agree(self, seen: dict[str, Entry], setting: Entry) -> None:

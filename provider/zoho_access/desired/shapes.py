@@ -216,8 +216,8 @@ class Record:
         return InvalidError(f"Lacks {listed(names)}. Add {'them' if names[1:] else 'it'}.") if names else InvalidError()
 
     def _unknown(self, key: str) -> str:
-        if re.search(r"\w:\S", key):
-            hint = " A colon needs a space after it."
+        if re.search(r"\w:[^ ]", key):
+            hint = " A colon needs an ordinary space after it."
         elif "@" in key:
             hint = " If this is a user, check its indentation."
         else:

@@ -12,6 +12,7 @@ TAB = "  "  # as wide as "- ", so that the keys of a list entry line up
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 _ORDINARY_BYTES = bytes([9, 10, 13, *range(32, 127)])
 _COMMENT_CUT_BY_CR = re.compile(r"^[^#\n]*#[^\r\n]*\r+[^\r\n]", re.M)
+_LAYOUT = re.compile(r"^[ \t\xa0-]*+(?:[^\n:#\"']*:\xa0+)?", re.M)  # the indentation, and the gap after a key
 _CONFLICT = re.compile(r"^(<{7}|>{7}) ", re.M)
 _ADVICE = {
     "mapping values are not allowed": "Check the indentation, and put quotes around a value that holds ': '.",
@@ -37,6 +38,8 @@ def prepared(text: str, name: str) -> str:
     if text.encode().translate(None, _ORDINARY_BYTES) and (odd := _UNPRINTABLE.search(text)):
         message = f"Holds the control character U+{ord(odd[0]):04X}. Remove it, or check that this is a text file."
         raise _error_at(name, text, odd.start(), message)
+    if "\xa0" in text:  # pasted from a web page
+        text = _LAYOUT.sub(lambda match: match[0].replace("\xa0", " "), text)
     return _without_tabs(text) if "\t" in text else text
 
 
@@ -64,6 +67,8 @@ def syntax_error(error: Exception, text: str, name: str) -> InputError:
         cause += f" for the bracket on line {start.line + 1}"
     lines = text.split("\n", mark.line + 1)
     line = min(mark.line, len(lines) - 1)
+    if lines[line].startswith("```"):
+        return InputError.at(name, "This line is a Markdown code fence. Remove it.", line + 1, 1)
     if re.match(r" *\t", lines[line]):
         message = "This line is indented with a tab, in a file that also indents with spaces. Use spaces throughout."
         return InputError.at(name, message, line + 1, lines[line].index("\t") + 1)

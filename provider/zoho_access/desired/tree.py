@@ -22,6 +22,7 @@ _NULLS = frozenset({"", "~", "null"})
 _SPECIAL = _NULLS | {"true", "True", "TRUE", "false", "False", "FALSE"}
 _CORE = "tag:yaml.org,2002:"
 _HARMLESS_TAGS = {_CORE + name for name in ("str", "int", "float", "bool", "null", "timestamp", "map", "seq", "merge")}
+_TOO_DEEP = f"Is nested deeper than the limit of {MOST_NESTING} levels. Flatten it."
 _OPEN = object()  # an anchor whose value has not ended yet
 Placed = TypeVar("Placed", Text, Map, Items)
 
@@ -61,6 +62,9 @@ def parse(text: str, name: str, problems: Problems, budget: Budget) -> Any:
     try:
         return _Builder(text, name, problems, budget).document()
     except (yaml.YAMLError, ValueError, OverflowError) as error:  # the pure parser lets a bad \U escape through
+        if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark and "nesting depth" in str(error):
+            # Newer releases of libyaml look ahead, and notice first.
+            raise InputError.at(name, _TOO_DEEP, error.problem_mark.line + 1) from None
         raise source.syntax_error(error, text, name) from None
 
 
@@ -97,7 +101,7 @@ class _Builder:
             tag = shown(event.tag.replace(_CORE, "!!"))
             raise self.fatal(event, f"The tag {tag} is not allowed. Remove it, or put quotes around the value.")
         if depth > MOST_NESTING:
-            raise self.too_deep(event)
+            raise self.fatal(event, _TOO_DEEP)
         if (anchor := event.anchor) is not None:
             self.anchors[anchor] = _OPEN
         if kind is MappingStartEvent:
@@ -185,7 +189,7 @@ class _Builder:
             raise self.fatal(event, f"The alias {shown(event.anchor)} is inside its own anchor. Move it out.")
         size, height = self.budget.measure(value)
         if depth + height > MOST_NESTING:
-            raise self.too_deep(event)
+            raise self.fatal(event, _TOO_DEEP)
         self.budget.spend(size, self.place(event))
         if depth < _ENTRY_DEPTH and not self.problems.careful:
             raise NeedsPlacesError
@@ -200,9 +204,6 @@ class _Builder:
         mark = event.start_mark
         node.place = Place(self.name, mark.line + 1, mark.column + 1)
         return node
-
-    def too_deep(self, event: Any) -> InputError:
-        return self.fatal(event, f"Is nested deeper than the limit of {MOST_NESTING} levels. Flatten it.")
 
     def fatal(self, event: Any, message: str) -> InputError:
         return self.place(event).error(message)
