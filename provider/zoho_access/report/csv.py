@@ -5,6 +5,8 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import chain
 
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import printable
@@ -23,15 +25,14 @@ _MANGLED = re.compile(r"0\d+|\d{12,}|[\d.]+[eE][+-]?\d+|\d{1,2}[-/]\d{1,4}")
 
 
 def render(plan: Plan) -> str:
-    return table([_COLUMNS], ([row.get(column) for column in _COLUMNS] for row in _rows(plan)))
+    return table(chain([_COLUMNS], (map(row.get, _COLUMNS) for row in _rows(plan))))
 
 
-def table(*parts: Iterable[Iterable[object]]) -> str:
+def table(rows: Iterable[Iterable[object]]) -> str:
     """Rows as CSV with a byte order mark, by which Excel knows UTF-8. No cell is a formula."""
     data = io.BytesIO()  # a StringIO may take four bytes a character
     writer = csv.writer(codecs.getwriter("utf-8-sig")(data))
-    for rows in parts:
-        writer.writerows(map(_cell, row) for row in rows)
+    writer.writerows(map(_cell, row) for row in rows)
     return str(data.getbuffer(), "utf-8")
 
 
@@ -40,7 +41,12 @@ def _cell(value: object) -> str:
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    text = printable(str(value))[:_MOST_CELL_CHARACTERS]
+    return _inert(str(value))
+
+
+@lru_cache(maxsize=1024)
+def _inert(text: str) -> str:
+    text = printable(text)[:_MOST_CELL_CHARACTERS]
     return f"'{text}" if _MANGLED.fullmatch(text) else _FORMULA.sub(r"\1'", text)
 
 
