@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import stat
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+# Western words never hold four accented letters in a row; Cyrillic, Greek and East Asian code pages do.
+_OTHER_SCRIPT = re.compile(rb"[\xc0-\xff][\x80-\xff]{3}")
 
 
 class Decoded(NamedTuple):
@@ -50,12 +53,14 @@ def decode(data: bytes, name: str) -> Decoded:
     except UnicodeDecodeError as error:
         line = body.count(b"\n", 0, error.start) + 1
     # A file that is partly UTF-8 would be garbled by any code page.
-    if not encoding and not _partly_utf8(body):
+    if not encoding and not _partly_utf8(body) and not _OTHER_SCRIPT.search(body):
         try:
             return Decoded(body.decode("cp1252"), "cp1252", b"")
         except UnicodeDecodeError:
             pass
-    raise InputError.at(name, "Is damaged, or mixes encodings. Save it again as UTF-8.", line)
+    raise InputError.at(
+        name, "Is damaged, or is neither Unicode nor Windows-1252 throughout. Save it again as UTF-8.", line
+    )
 
 
 def _partly_utf8(data: bytes) -> bool:

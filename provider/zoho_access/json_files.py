@@ -1,8 +1,10 @@
-"""Reads the JSON documents that users store: snapshots and saved plans."""
+"""Reads and writes the JSON documents that users store: snapshots and saved plans."""
 
+import json
 import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import msgspec
 
@@ -43,3 +45,40 @@ def decode_json(data: bytes, shape: type[_Document], path: Path, *, what: str, c
         raise InputError.at(path, f"Is not {what}: {cause}. {cure}", line, column) from None
     except RecursionError:
         raise InputError.at(path, f"Is not {what}: it is nested past Python's recursion limit. {cure}") from None
+
+
+def readable_json(document: dict[str, Any], *, a_line_each: str) -> str:
+    """Indented JSON, except that lists under the key `a_line_each` hold one item a line, to stay small."""
+    return "".join(_pieces(document, a_line_each, "")) + "\n"
+
+
+def readable_list(items: Iterable[Any]) -> str:
+    return "".join(_lines(items, "")) + "\n"
+
+
+def _lines(items: Iterable[Any], indent: str) -> Iterator[str]:
+    yield "["
+    for number, item in enumerate(items):
+        yield f"{',' if number else ''}\n{indent}  {_safe(msgspec.json.encode(item))}"
+    yield f"\n{indent}]"
+
+
+def _pieces(document: dict[str, Any], a_line_each: str, indent: str) -> Iterator[str]:
+    inner = f"{indent}  "
+    for index, (key, value) in enumerate(document.items()):
+        yield f'{"," if index else "{"}\n{inner}"{key}": '
+        if key == a_line_each and not isinstance(value, int):
+            yield from _lines(value, inner)
+        elif isinstance(value, msgspec.Struct) and hasattr(value, a_line_each):
+            yield from _pieces(msgspec.structs.asdict(value), a_line_each, inner)
+        else:
+            yield _safe(msgspec.json.format(msgspec.json.encode(value))).replace("\n", f"\n{inner}")
+    yield f"\n{indent}}}"
+
+
+def _safe(encoded: bytes) -> str:
+    """The same JSON in ASCII, so that no terminal, console encoding or CI runner acts on a name in it."""
+    text = encoded.decode()
+    if not text.isascii() or "\x7f" in text:
+        text = re.sub(r"[^\x00-\x7e]+", lambda match: json.dumps(match[0])[1:-1].replace("\x7f", "\\u007f"), text)
+    return text.replace("##", "\\u0023\\u0023")

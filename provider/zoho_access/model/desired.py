@@ -10,6 +10,8 @@ from zoho_access.model.findings import Location, Severity, Waiver
 from zoho_access.model.org import ADMIN_PERMISSIONS, Wanted
 from zoho_access.model.text import name_key
 
+DEFAULT_CLONE_SOURCE = "Standard"
+
 
 class Elevation(Struct, frozen=True, kw_only=True):
     """A profile held for a while in place of the usual one. Both days are included."""
@@ -132,7 +134,7 @@ class Desired(Struct, frozen=True, kw_only=True):
         names = {user.profile for user in self.users}
         names.update(user.elevated.profile for user in self.users if user.elevated)
         for profile in self.profiles or ():
-            names.update((profile.name, profile.clone_of))
+            names.update((profile.name, profile.clone_of or DEFAULT_CLONE_SOURCE))
         sections = ("roles", "profiles", "groups", "territories")
         required = {section for section in sections if getattr(self, section) is not None}
         kinds = {kind for group in self.groups or () for kind, held in (group.members or {}).items() if held}

@@ -7,7 +7,8 @@ from typing import Literal
 
 from msgspec import Struct
 
-from zoho_access.model.text import name_key
+from zoho_access.model.errors import ZohoAccessError
+from zoho_access.model.text import email_key, name_key
 
 
 class Severity(StrEnum):
@@ -21,6 +22,13 @@ class Severity(StrEnum):
     def rank(self) -> int:
         """Higher is worse."""
         return _RANKS[self]
+
+    @classmethod
+    def named(cls, name: str) -> "Severity":
+        try:
+            return cls(str(name).strip().lower())
+        except ValueError:
+            raise ZohoAccessError(f"There is no severity '{name}'. Choose one of: {', '.join(cls)}.") from None
 
 
 _RANKS = {severity: rank for rank, severity in enumerate(reversed(Severity))}
@@ -50,8 +58,10 @@ class Waiver(Struct, frozen=True, kw_only=True):
 
     def covers(self, finding: "Finding") -> bool:
         """Whether it names the finding, whatever the day."""
-        pattern = name_key(self.subject).replace("[", "[[]")
-        return self.rule == finding.rule and fnmatchcase(name_key(finding.subject), pattern)
+        if self.rule != finding.rule:
+            return False
+        key = email_key if "@" in finding.subject else name_key
+        return fnmatchcase(key(finding.subject), key(self.subject).replace("[", "[[]"))
 
 
 class Finding(Struct, frozen=True, kw_only=True):

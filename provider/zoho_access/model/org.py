@@ -7,8 +7,22 @@ from msgspec import Struct
 from zoho_access.model.text import email_key
 
 DATACENTERS = ("us", "eu", "in", "au", "jp", "ca", "cn", "sa")
+USER_TYPES = (
+    "AllUsers",
+    "ActiveUsers",
+    "DeactiveUsers",
+    "ConfirmedUsers",
+    "NotConfirmedUsers",
+    "DeletedUsers",
+    "ActiveConfirmedUsers",
+    "AdminUsers",
+    "ActiveConfirmedAdmins",
+    "CurrentUser",
+)
 # Permission names are Zoho's, less the prefix Crm_Implied_.
 ADMIN_PERMISSIONS = ("Manage_Users", "Manage_Roles", "Manage_Profiles")
+# Without any of these, the token's user could not undo a change.
+VITAL_PERMISSIONS = (*ADMIN_PERMISSIONS, "Api_Access")
 # The keys under which a group lists its members, here and in the access file.
 MEMBER_KINDS = (
     "users",

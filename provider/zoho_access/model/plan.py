@@ -14,6 +14,10 @@ FORMAT_VERSION = "1.0"
 ObjectType = Literal["user", "role", "profile", "group", "territory"]
 
 
+def address(type: str, name: str) -> str:
+    return f"{type}[{name}]"
+
+
 class Edit(Struct, frozen=True, forbid_unknown_fields=True):
     """Terraform's shape. Only the keys that change are listed; `before` is None for a creation."""
 
@@ -46,9 +50,11 @@ class GuardReport(Struct, frozen=True, kw_only=True):
 
     limits: Guards = Guards()
     admin_profiles: tuple[str, ...] = ()  # name keys of the profiles that the file lists as admin
+    granted_profiles: tuple[str, ...] = ()  # those, and the ones that it declares with an admin permission
     admin_ids: tuple[str, ...] = ()  # active, confirmed admins
     super_admin_id: str | None = None
     removals: tuple[str, ...] = ()  # who is deactivated or loses admin rights
+    new_admins: tuple[str, ...] = ()  # who gains them
     refusals: tuple[Refusal, ...] = ()
 
 

@@ -1,0 +1,102 @@
+"""Reads a paged list whole, or not at all.
+
+Page numbers over a changing list can skip a row without a trace. So a list is trusted only when Zoho's own count
+vouches for it, or when two reads in a row agree.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import partial
+from typing import Any, TypeVar
+
+from zoho_access.model.errors import ZohoError
+from zoho_access.zoho import wire
+from zoho_access.zoho.threads import Workers
+from zoho_access.zoho.transport import Reply, Transport
+
+PAGE_SIZE = 200
+MOST_PAGES = 1500
+_MOST_READS = 4
+_Row = TypeVar("_Row")
+
+
+class Shifted(ZohoError):
+    """The pages do not add up to one list."""
+
+
+@dataclass
+class Listing:
+    """One paged list."""
+
+    transport: Transport
+    path: str
+    shape: type[wire.Page]
+    params: Mapping[str, object] = field(default_factory=dict)
+    headers: Mapping[str, str] = field(default_factory=dict)
+    sent_at: list[datetime] = field(default_factory=list)  # of each page of the last read
+
+    def fetch(self, number: int) -> Reply[wire.Page]:
+        params = {**self.params, "page": number, "per_page": PAGE_SIZE}
+        return self.transport.get(self.path, self.shape, params, self.headers)
+
+    def ahead(self, workers: Workers, numbers: range) -> deque["Future[Reply[wire.Page]]"]:
+        return deque(workers.submit(partial(self.fetch, number)) for number in numbers)
+
+    def pages(self, ahead: deque["Future[Reply[wire.Page]]"] | None = None) -> Iterator[tuple[list[Any], bytes]]:
+        """Each page's rows and body. `ahead` holds the first pages, already on their way."""
+        seen: set[object] = set()
+        self.sent_at = []
+        promised: bool | None = None
+        for number in range(1, MOST_PAGES + 1):
+            page, body, sent_at = ahead.popleft().result() if ahead else self.fetch(number)
+            self.sent_at.append(sent_at)
+            info = page.info if page and page.info else wire.Info()
+            if page is None or not page.rows:
+                if info.more_records or promised:
+                    raise Shifted(f"page {number} was empty, though more rows were promised")
+                return
+            expected = len(seen) + len(page.rows)
+            seen.update(row.id for row in page.rows)
+            if len(seen) < expected:
+                raise Shifted(f"page {number} repeated a row")
+            # Territories come with a count of 0 beside their rows.
+            if (info.count or 0) > len(page.rows):
+                raise Shifted(f"page {number} held {len(page.rows)} of its {info.count} rows")
+            yield page.rows, body
+            promised = info.more_records
+            if promised is False or (promised is None and len(page.rows) < PAGE_SIZE):
+                return
+        raise ZohoError(
+            f"Zoho still promised more of {self.path} at the page limit of {MOST_PAGES:,} pages. "
+            "Check that this host is Zoho's API."
+        )
+
+    def read_once(self) -> list[Any]:
+        return [row for rows, _ in self.pages() for row in rows]
+
+    def read(self, *, twice: bool = True) -> list[Any]:
+        return settle(self.path, lambda: (self.read_once(), not twice))
+
+
+def settle(what: str, read: Callable[[], tuple[list[_Row], bool]]) -> list[_Row]:
+    """Repeat `read`, which gives the rows and whether they are vouched for, until they can be trusted."""
+    previous = None
+    for _ in range(_MOST_READS):
+        try:
+            rows, vouched = read()
+        except Shifted as shift:
+            previous, cause = None, str(shift)
+            continue
+        if vouched:
+            return rows
+        ids = {row.id for row in rows}  # type: ignore[attr-defined]
+        if ids == previous:
+            return rows
+        previous, cause = ids, "no two reads in a row agreed"
+    raise ZohoError(
+        f"Zoho's list at {what} could not be read whole in {_MOST_READS} tries: {cause}. "
+        "It may be changing right now; try again when it is quiet."
+    )

@@ -1,0 +1,145 @@
+"""Reads a whole org, with independent calls made together. Nothing here can write."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+from typing import TypeVar
+
+from msgspec.structs import replace
+
+from zoho_access.model.errors import ZohoError
+from zoho_access.model.org import NotChecked, Org, User, Wanted
+from zoho_access.model.text import name_key
+from zoho_access.zoho import refusals, settings, wire
+from zoho_access.zoho.http import MOST_CONNECTIONS
+from zoho_access.zoho.paging import Listing
+from zoho_access.zoho.reading import PARTS, Reading, to_org
+from zoho_access.zoho.threads import Workers, spawn
+from zoho_access.zoho.transport import Transport
+from zoho_access.zoho.user_rows import id_of
+from zoho_access.zoho.users import Progress, UserReader
+
+_Part = TypeVar("_Part")
+_MOST_READS = 3
+
+
+def read_org(transport: Transport, wanted: Callable[[], Wanted], progress: Progress | None = None) -> Org:
+    return to_org(*read_parts(transport, wanted, progress), transport.calls)
+
+
+def read_parts(
+    transport: Transport, wanted: Callable[[], Wanted], progress: Progress | None = None
+) -> tuple[Reading, list[User]]:
+    """`wanted` may block: what every plan needs is fetched meanwhile."""
+    for _ in range(_MOST_READS):
+        with Workers(MOST_CONNECTIONS) as workers:
+            found = _Read(transport, workers, wanted, progress).run()
+        if found:
+            return found
+    raise ZohoError(
+        "Zoho's list of all users keeps disagreeing with its list of admins, or lacks the token's own user. "
+        "Nothing was checked; try again when the org is quiet."
+    )
+
+
+class _Read:
+    def __init__(
+        self, transport: Transport, workers: Workers, wanted: Callable[[], Wanted], progress: Progress | None
+    ) -> None:
+        self._transport = transport
+        self._workers = workers
+        self._wanted = wanted
+        self._users = UserReader(transport, lambda: wanted().fields, progress)
+        self._gaps: list[NotChecked] = []
+
+    def run(self) -> tuple[Reading, list[User]] | None:
+        """None when the answers contradict each other."""
+        transport, submit = self._transport, self._workers.submit
+        # The order matters: only five calls fit at first, and the first three each lead to more.
+        org = submit(partial(settings.org, transport))
+        listed_profiles = submit(partial(settings.profiles, transport))
+        all_users = spawn(self._users.of_type)
+        admins = submit(partial(self._rows, "AdminUsers"))
+        current = submit(partial(self._rows, "CurrentUser"))
+        roles = submit(partial(settings.roles, transport))
+        licences = submit(partial(settings.free_licences, transport))
+
+        sections = self._wanted().required | self._wanted().optional
+        groups = spawn(partial(settings.groups, transport, self._workers)) if "groups" in sections else None
+        territories = (
+            spawn(partial(settings.territories, transport, self._workers)) if "territories" in sections else None
+        )
+        users = all_users.result()
+        if not _agree(users, admins.result() + current.result()):
+            return None
+        enabled, found_territories = self._part("territories", territories) or (None, None)
+        reading = Reading(
+            datacenter=transport.connection.datacenter or "us",
+            profiles=self._with_permissions(self._part("profiles", listed_profiles), users),
+            org=self._part("org", org),
+            current_user_id=next((str(row.id) for row in current.result()), None),
+            admin_profile_ids=sorted({id_of(row.profile) for row in admins.result()} - {""}),
+            free_licences=licences.result(),
+            roles=self._whole_roles(self._part("roles", roles), users),
+            user_groups=self._part("groups", groups),
+            territories_enabled=enabled,
+            territories=found_territories,
+        )
+        return replace(reading, not_checked=self._gaps), users
+
+    def _rows(self, user_type: str) -> list[wire.User]:
+        listing = Listing(self._transport, "/users", wire.UserPage, {"type": user_type})
+        # Neither list can rightly be empty, so an empty one is asked for again.
+        return listing.read(twice=False) or listing.read(twice=False)
+
+    def _part(self, part: str, future: "Future[_Part] | None") -> _Part | None:
+        try:
+            return future.result() if future else None
+        except ZohoError as error:
+            if not refusals.is_out_of_reach(error):
+                raise
+            scope = PARTS[part][1]
+            self._gap(part, f"Add the scope {scope}." if error.code == refusals.SCOPE_MISSING else str(error))
+            return None
+
+    def _gap(self, part: str, reason: str, what: str = "") -> None:
+        what = what or PARTS[part][0]
+        if part in self._wanted().required:
+            raise ZohoError(f"The {what} cannot be read, and this run depends on it. {reason}")
+        self._gaps.append(NotChecked(what, reason))
+
+    def _whole_roles(self, roles: list[wire.Role] | None, users: list[User]) -> list[wire.Role] | None:
+        held = {user.role.id for user in users if user.role and user.status == "active" and not user.is_system}
+        if roles is not None and not held <= {str(role.id) for role in roles}:
+            self._gap("roles", "Zoho's list lacks a role that a user holds. It may stop at 250 roles.")
+            return None
+        return roles
+
+    def _with_permissions(self, listed: list[wire.Profile] | None, users: list[User]) -> list[wire.Profile] | None:
+        if listed is None:
+            return None
+        wanted = self._wanted()
+        held = {user.profile for user in users if user.profile and user.status != "deleted"}
+        profiles = {ref.id: wire.Profile(ref.id, ref.name, type="unlisted") for ref in held}
+        profiles.update((str(profile.id), profile) for profile in listed)
+        needed = {ref.id for ref in held} | {
+            key for key, each in profiles.items() if wanted.all_profiles or name_key(each.name) in wanted.profile_names
+        }
+        details = {key: self._workers.submit(partial(settings.profile, self._transport, key)) for key in sorted(needed)}
+        for key, detail in details.items():
+            profile = profiles[key]
+            try:
+                profiles[key] = replace(profile, permissions_details=detail.result().permissions_details)
+            except ZohoError as error:
+                # Team, support and portal profiles may have no permissions to show.
+                special = profile.type not in (None, "normal_profile") and error.code in ("EMPTY", "INVALID_DATA")
+                if not (special or refusals.is_out_of_reach(error)):
+                    raise
+                self._gaps.append(NotChecked(f"permissions of the profile {profile.name}", str(error)))
+        return list(profiles.values())
+
+
+def _agree(users: list[User], rows: list[wire.User]) -> bool:
+    """Whether the full list holds each active one of these rows, with the same profile."""
+    profiles = {str(row.id): id_of(row.profile) for row in rows if row.status == "active"}
+    return profiles == {user.id: user.profile.id if user.profile else "" for user in users if user.id in profiles}

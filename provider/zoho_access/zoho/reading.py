@@ -1,0 +1,158 @@
+"""Everything that one read of an org brought in, and the Org that it adds up to."""
+
+from collections.abc import Sequence
+
+from msgspec import UNSET, Struct
+from msgspec.structs import replace
+
+from zoho_access.model.errors import ZohoError
+from zoho_access.model.org import (
+    Group,
+    Member,
+    NotChecked,
+    Org,
+    OrgInfo,
+    Permission,
+    Profile,
+    Ref,
+    Role,
+    Territory,
+    User,
+)
+from zoho_access.model.text import name_key
+from zoho_access.zoho import scopes, wire
+from zoho_access.zoho.user_rows import id_of
+
+# Each part that a missing scope can hide: its name under not_checked, and the scope.
+PARTS = {
+    "org": ("org identity", scopes.READ["org"]),
+    "profiles": ("profile permissions", scopes.READ["profiles"]),
+    "roles": ("role list", scopes.READ["roles"]),
+    "groups": ("groups", scopes.READ["user_groups"]),
+    "territories": ("territories", scopes.READ["territories"]),
+}
+_WITH_CHILDREN = {"roles": "roles_and_subordinates", "territories": "territories_and_children"}
+
+
+class Reading(Struct, kw_only=True, omit_defaults=True):
+    """All but the users, in Zoho's shapes. None is unread."""
+
+    datacenter: str | None = None
+    org: wire.Org | None = None
+    current_user_id: str | None = None
+    admin_profile_ids: list[str] | None = None  # held by those whom type=AdminUsers lists
+    free_licences: int | None = None
+    roles: list[wire.Role] | None = None
+    profiles: list[wire.Profile] | None = None
+    user_groups: list[wire.Group] | None = None
+    territories_enabled: bool | None = None
+    territories: list[wire.Territory] | None = None
+    not_checked: list[NotChecked] | None = None
+
+
+def to_org(reading: Reading, users: Sequence[User], api_calls: int = 0) -> Org:
+    present = [user for user in users if user.status != "deleted"]
+    if not present:
+        raise ZohoError("No users are listed, and every org has at least one. Nothing was checked; try again.")
+    for user in present:
+        if user.profile is None and user.status != "inactive" and not user.is_system:
+            raise ZohoError(f"{user.subject} is listed with no profile, so nobody can say whether they are an admin.")
+    groups, territories = reading.user_groups, reading.territories
+    if reading.territories_enabled is False:
+        territories = []
+    return Org(
+        users=tuple(users),
+        info=_info(reading.org) if reading.org else None,
+        datacenter=reading.datacenter or "",
+        roles=_roles(reading.roles or [], {user.role for user in present if user.role}),
+        roles_listed=reading.roles is not None,
+        profiles=_profiles(reading, {user.profile for user in present if user.profile}),
+        profiles_listed=reading.profiles is not None,
+        groups=None if groups is None else tuple(map(_group, groups)),
+        territories=None if territories is None else tuple(map(_territory, territories)),
+        territories_enabled=None if territories is None else reading.territories_enabled is not False,
+        current_user_id=reading.current_user_id or "",
+        free_licences=reading.free_licences,
+        not_checked=tuple(reading.not_checked or ()),
+        api_calls=api_calls,
+    )
+
+
+def _info(org: wire.Org) -> OrgInfo:
+    licence = org.license_details or wire.Licence()
+    return OrgInfo(
+        id=str(org.id),
+        zgid=str(org.zgid or ""),
+        name=org.company_name or "",
+        environment=(org.type or "").lower(),
+        edition=(licence.paid_type or "").lower(),
+        trial_edition=(licence.trial_type or "").lower(),
+        licences=licence.users_license_purchased,
+        primary_email=org.primary_email or "",
+        primary_zuid=str(org.primary_zuid or ""),
+    )
+
+
+def _roles(listed: list[wire.Role], held: set[Ref]) -> tuple[Role, ...]:
+    roles = {ref.id: Role(id=ref.id, name=ref.name) for ref in held}
+    for role in listed:
+        parent_id = None if role.reporting_to is UNSET else id_of(role.reporting_to)
+        roles[str(role.id)] = Role(
+            id=str(role.id), name=role.name, parent_id=parent_id, share_with_peers=role.share_with_peers
+        )
+    return tuple(sorted(roles.values(), key=lambda role: (role.name, role.id)))
+
+
+def _profiles(reading: Reading, held: set[Ref]) -> tuple[Profile, ...]:
+    rows = {ref.id: wire.Profile(ref.id, ref.name) for ref in held}
+    rows.update((str(row.id), row) for row in reading.profiles or ())
+    profiles = [_profile(row) for row in rows.values()]
+    marked = {key for key, row in rows.items() if row.api_name == "Administrator" and not row.custom}
+    # Zoho may list the holders of a look-alike as admins too. Its permissions give that one away.
+    builtin = marked | {
+        profile.id
+        for profile in profiles
+        if profile.id in (reading.admin_profile_ids or ())
+        and not (profile.admin_permissions and (profile.custom or marked))
+    }
+    builtin |= {each.id for each in profiles if name_key(each.name) == "administrator" and not each.custom}
+    marked_profiles = (replace(profile, builtin_admin=profile.id in builtin) for profile in profiles)
+    return tuple(sorted(marked_profiles, key=lambda profile: (profile.name, profile.id)))
+
+
+def _profile(row: wire.Profile) -> Profile:
+    permissions: dict[str, Permission] = {}
+    for each in row.permissions_details or ():
+        # Zoho repeats some entries; if they ever disagree, the one that grants counts.
+        if each.enabled or each.name not in permissions:
+            permissions[each.name] = Permission(
+                id=str(each.id),
+                name=each.name.removeprefix("Crm_Implied_"),
+                enabled=each.enabled,
+                parent_ids=tuple(map(str, each.parent_permissions or ())),
+                customizable=each.customizable is not False,
+            )
+    return Profile(id=str(row.id), name=row.name, custom=row.custom, permissions=tuple(permissions.values()) or None)
+
+
+def _group(group: wire.Group) -> Group:
+    return Group(id=str(group.id), name=group.name, members=tuple(map(_member, group.sources or ())))
+
+
+def _member(source: wire.Source) -> Member:
+    kind = source.type
+    if kind not in ("users", "roles", "territories", "groups"):
+        raise ZohoError(f"A group has a member of the unknown type '{kind}', so its membership cannot be checked.")
+    if source.subordinates or source.sub_territories:
+        kind = _WITH_CHILDREN.get(kind, kind)
+    return Member(kind, id_of(source.source), source.source.name or "")
+
+
+def _territory(territory: wire.Territory) -> Territory:
+    return Territory(
+        id=str(territory.id),
+        name=territory.name,
+        parent_id=id_of(territory.reporting_to),
+        manager_id=id_of(territory.manager),
+        user_ids=tuple(map(str, territory.user_ids or ())),
+    )

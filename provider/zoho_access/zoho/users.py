@@ -1,0 +1,131 @@
+"""Get Users: every type, by ids, one by id, and changed since."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from math import ceil
+
+from zoho_access.model.errors import ZohoAccessError, ZohoError
+from zoho_access.model.org import USER_TYPES, User
+from zoho_access.model.text import did_you_mean
+from zoho_access.zoho import refusals, wire
+from zoho_access.zoho.http import MOST_CONNECTIONS
+from zoho_access.zoho.paging import MOST_PAGES, PAGE_SIZE, Listing, Shifted, settle
+from zoho_access.zoho.threads import Workers
+from zoho_access.zoho.transport import Transport
+from zoho_access.zoho.user_rows import to_users
+
+Progress = Callable[[int, int | None], None]  # users read so far, and of how many
+_IDS_PER_CALL = 100
+_CLOCK_SLACK = timedelta(seconds=2)
+
+
+class UserReader:
+    def __init__(
+        self,
+        transport: Transport,
+        fields: Callable[[], frozenset[str] | None] = lambda: None,
+        progress: Progress | None = None,
+    ) -> None:
+        """`fields` names the further fields to keep, None for all. It is called as late as possible."""
+        self._transport = transport
+        self._fields = fields
+        self._progress = progress or (lambda done, total: None)
+
+    def of_type(self, user_type: str = "AllUsers", modified_since: datetime | None = None) -> list[User]:
+        listing = self._listing(user_type, modified_since)
+        counted = modified_since is None and listing.params["type"] != "CurrentUser"
+        return settle("/users", lambda: self._read(listing, counted=counted))
+
+    def by_ids(
+        self, ids: Iterable[str], user_type: str = "AllUsers", modified_since: datetime | None = None
+    ) -> list[User]:
+        wanted = list(dict.fromkeys(map(_checked_id, ids)))
+        found: list[User] = []
+        for start in range(0, len(wanted), _IDS_PER_CALL):
+            batch = ",".join(wanted[start : start + _IDS_PER_CALL])
+            listing = self._listing(user_type, modified_since, ids=batch)
+            found += settle("/users", lambda listing=listing: (self._users(listing), True))  # type: ignore[misc]
+        return found
+
+    def by_id(self, user_id: str, modified_since: datetime | None = None) -> User | None:
+        path = f"/users/{_checked_id(user_id)}"
+        try:
+            reply = self._transport.get(path, wire.UserPage, headers=_since(modified_since))
+        except ZohoError as error:
+            if error.code == "INVALID_DATA":  # an unknown id is this or 204, never 404
+                return None
+            raise
+        return next(iter(to_users(reply.value.rows, reply.body, self._fields())), None) if reply.value else None
+
+    def _listing(self, user_type: str, modified_since: datetime | None, **params: str) -> Listing:
+        known = next((each for each in USER_TYPES if each.lower() == user_type.lower()), None)
+        if known is None:
+            raise ZohoAccessError(f"Zoho has no user type '{user_type}'.{did_you_mean(user_type, USER_TYPES)}")
+        if self._transport.connection.api_version == "v8":
+            params["include_lite_users"] = "true"  # Zoho does not say whether Team users are listed unasked
+        return Listing(self._transport, "/users", wire.UserPage, {"type": known, **params}, _since(modified_since))
+
+    def _users(self, listing: Listing) -> list[User]:
+        return [user for rows, body in listing.pages() for user in to_users(rows, body, self._fields())]
+
+    def _read(self, listing: Listing, *, counted: bool) -> tuple[list[User], bool]:
+        user_type = str(listing.params["type"])
+        users: list[User] = []
+        with Workers(MOST_CONNECTIONS) as workers:
+            ahead = listing.ahead(workers, range(1, 2))
+            before = self._count(user_type) if counted else None
+            ahead += listing.ahead(workers, range(2, min(ceil((before or 0) / PAGE_SIZE), MOST_PAGES) + 1))
+            for rows, body in listing.pages(ahead):
+                users += to_users(rows, body, self._fields())
+                self._progress(len(users), before)
+                if before is not None and sum(user.status != "deleted" for user in users[before:]) > 10 * PAGE_SIZE:
+                    raise Shifted(f"it ran past the limit that its own count of {before:,} users sets")
+        if before is None:
+            return users, not counted and len(listing.sent_at) == 1
+        return users, self._count_vouches(users, before, user_type, listing.sent_at)
+
+    def _count_vouches(self, users: Sequence[User], before: int, user_type: str, sent_at: list[datetime]) -> bool:
+        paged = len(sent_at) > 1
+        if paged and (after := self._count(user_type)) != before:
+            raise Shifted(f"its count went from {before} to {after}")
+        # Zoho does not say whether deleted and Team users are counted, nor whether they are listed.
+        present = [user for user in users if user.status != "deleted"]
+        totals = {len(users), len(present), sum(user.kind != "Team User" for user in present)}
+        if len(users) < before:
+            unlisted = self._count("DeletedUsers") if user_type == "AllUsers" and len(present) == len(users) else 0
+            if len(users) + (unlisted or 0) != before:
+                raise Shifted(f"it held {len(users):,} users, and Zoho counts {before:,}")
+        # One user added and another removed leaves the count as it was, and can still skip a row.
+        return before in totals and not (paged and _newest_was_added_between(users, min(sent_at), max(sent_at)))
+
+    def _count(self, user_type: str) -> int | None:
+        try:
+            reply = self._transport.get("/users/actions/count", wire.Count, {"type": user_type})
+        except ZohoError as error:
+            if refusals.is_out_of_reach(error) or error.status in (400, 404):
+                return None
+            raise
+        count = str(reply.value.count) if reply.value else ""
+        return int(count) if re.fullmatch(r"[0-9]{1,12}", count) else None
+
+
+def _newest_was_added_between(users: Sequence[User], start: datetime, end: datetime) -> bool:
+    newest = max(users, key=lambda user: (len(user.id), user.id))
+    with suppress(ValueError, TypeError):
+        return start - _CLOCK_SLACK <= datetime.fromisoformat(newest.created_at) <= end + _CLOCK_SLACK
+    return False
+
+
+def _since(moment: datetime | None) -> dict[str, str]:
+    """Zoho wants ISO 8601 with an offset here, not an HTTP date."""
+    if moment is None:
+        return {}
+    return {"If-Modified-Since": moment.replace(tzinfo=moment.tzinfo or UTC).isoformat(timespec="seconds")}
+
+
+def _checked_id(user_id: str) -> str:
+    if not re.fullmatch(r"[0-9]{1,19}", text := str(user_id).strip()):
+        raise ZohoAccessError(f"'{text}' is not a user id, which is up to 19 digits. `zoho-access users` lists them.")
+    return text
