@@ -1,0 +1,18 @@
+"""The one definition of an admin profile."""
+
+from collections.abc import Container
+
+from zoho_access.model.org import Profile
+from zoho_access.model.text import listed, name_key
+
+BUILTIN_REASON = "is Zoho's built-in Administrator"
+
+
+def admin_reason(profile: Profile, listed_in_file: Container[str]) -> str | None:
+    """Why holding the profile makes an admin, to follow "The profile ..."; None if it does not."""
+    if profile.builtin_admin:
+        return BUILTIN_REASON
+    if permissions := profile.admin_permissions:
+        objects = listed(name.removeprefix("Manage_").lower() for name in permissions)
+        return f"can manage {objects} ({', '.join(permissions)})"
+    return "is listed under admin_profiles" if name_key(profile.name) in listed_in_file else None

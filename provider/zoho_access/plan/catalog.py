@@ -1,0 +1,58 @@
+"""Looks up roles, profiles, groups and territories by id or by name."""
+
+from collections.abc import Iterable, Iterator
+from typing import Generic, TypeVar
+
+from zoho_access.model.org import Group, Profile, Role, Territory
+from zoho_access.model.text import did_you_mean, name_key
+
+_Object = TypeVar("_Object", Role, Profile, Group, Territory)
+
+
+class Catalog(Generic[_Object]):
+    def __init__(self, noun: str, objects: Iterable[_Object] | None, *, complete: bool = True) -> None:
+        self.noun = noun
+        self.complete = complete and objects is not None
+        self.by_id: dict[str, _Object] = {}
+        self._ids_by_key: dict[str, list[str]] = {}
+        for each in objects or ():
+            self.put(each)
+
+    def __iter__(self) -> Iterator[_Object]:
+        return iter(self.by_id.values())
+
+    def put(self, item: _Object) -> None:
+        if item.id not in self.by_id:
+            self._ids_by_key.setdefault(name_key(item.name), []).append(item.id)
+        self.by_id[item.id] = item
+
+    def named(self, name: str) -> _Object | None:
+        """Where look-alikes exist, only the exact spelling picks one."""
+        found = [self.by_id[each] for each in self._ids_by_key.get(name_key(name), ())]
+        if len(found) > 1:
+            found = [each for each in found if each.name == name]
+        return found[0] if len(found) == 1 else None
+
+    def spelling(self, name: str) -> str:
+        found = self.named(name)
+        return found.name if found else name
+
+    def name_of(self, item_id: str) -> str:
+        return self.by_id[item_id].name if item_id in self.by_id else item_id and f"id:{item_id}"
+
+    def absence(self, name: str) -> str:
+        """Why `named` finds nothing."""
+        if name_key(name) in self._ids_by_key:
+            return f"Several {self.noun}s in Zoho are named like '{name}'. Rename one."
+        hint = did_you_mean(name, (each.name for each in self))
+        if self.complete:
+            return f"Zoho has no {self.noun} '{name}'.{hint}"
+        return f"Nobody holds a {self.noun} '{name}', and the list of {self.noun}s was not read.{hint}"
+
+
+def ancestors(catalog: "Catalog[Role] | Catalog[Territory]", item_id: str) -> list[str]:
+    """The ids above an item, nearest first."""
+    chain: list[str] = []
+    while item_id in catalog.by_id and (item_id := catalog.by_id[item_id].parent_id or "") and item_id not in chain:
+        chain.append(item_id)
+    return chain

@@ -1,0 +1,58 @@
+"""Finds which values differ."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
+from decimal import Decimal, InvalidOperation
+
+from zoho_access.model.org import field_text
+
+Record = dict[str, object]
+
+
+def differing_keys(unequal: Mapping[str, tuple[Record, Record]]) -> dict[str, set[str]]:
+    """For each pair of wanted and live records, which have the same keys, the keys whose values differ.
+
+    Callers leave out equal pairs: deepdiff takes seconds to walk ten thousand of them.
+    """
+    if not unequal:
+        return {}
+    from deepdiff import DeepDiff
+
+    wanted, live = ({name: pair[side] for name, pair in unequal.items()} for side in (0, 1))
+    # By default deepdiff skips keys that start with two underscores, as a custom field's may.
+    diff = DeepDiff(wanted, live, view="tree", ignore_private_variables=False, threshold_to_diff_deeper=0)
+    found = defaultdict(set)
+    for levels in diff.values():
+        for level in levels:
+            name, key, *_ = level.path(output_format="list")
+            found[name].add(key)
+    return found
+
+
+def text_key(text: str) -> str:
+    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text).strip()
+
+
+def field_key(text: str, like: object) -> object:
+    """The form in which a field is compared. Zoho's value, `like`, gives the type."""
+    if isinstance(like, bool):
+        return {"yes": "true", "on": "true", "no": "false", "off": "false"}.get(text.lower(), text.lower())
+    if isinstance(like, int | float):
+        with suppress(InvalidOperation):
+            if (number := Decimal(text)).is_finite():
+                return number
+    return text_key(text)
+
+
+def same_field(text: str, live: object) -> bool:
+    return field_key(text, live) == field_key(field_text(live), live)
+
+
+def typed_field(text: str, like: object) -> object:
+    """The value to write for a field."""
+    value = field_key(text, like)
+    if isinstance(value, Decimal) and abs(value.adjusted()) < 30:
+        return int(value) if value == int(value) else float(value)
+    return {"true": True, "false": False}.get(str(value), text) if isinstance(like, bool) else text

@@ -1,0 +1,89 @@
+"""What every comparison needs to look up, and where it leaves what it finds."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
+
+from zoho_access.model.desired import Desired, DesiredUser
+from zoho_access.model.findings import Finding
+from zoho_access.model.org import NotChecked, Org, User
+from zoho_access.model.plan import Change
+from zoho_access.model.text import name_key
+from zoho_access.plan.admins import admin_reason
+from zoho_access.plan.catalog import Catalog
+from zoho_access.plan.waivers import waiver_for
+
+
+class Drift(NamedTuple):
+    """A finding, and the parts of a change that would cure it."""
+
+    finding: Finding
+    address: str = ""
+    parts: frozenset[str] = frozenset()
+
+
+class Context:
+    def __init__(self, desired: Desired, org: Org, day: date) -> None:
+        self.desired = desired
+        self.org = org
+        self.day = day
+        self.roles = Catalog("role", org.roles, complete=org.roles_listed)
+        self.profiles = Catalog("profile", org.profiles, complete=org.profiles_listed)
+        self.groups = Catalog("group", org.groups)
+        self.territories = Catalog("territory", org.territories)
+        self.listed_admin_profiles = frozenset(map(name_key, desired.admin_profiles))
+        self.granted_profiles = frozenset(desired.declared_admin_profiles())
+        reasons = {each.id: admin_reason(each, self.listed_admin_profiles) for each in org.profiles}
+        self.admin_reasons = {key: reason for key, reason in reasons.items() if reason}
+
+        self.users_by_id = {user.id: user for user in org.users}
+        self.users_by_email = org.users_by_email()
+        self.declared = {want.email: want for want in desired.users}
+        self.matches = self._match()  # by the file's email
+        self.declared_by_id = {user.id: self.declared[email] for email, user in self.matches.items()}
+
+        self.drifts: list[Drift] = []
+        self.changes: list[Change] = []
+        self.not_checked: list[NotChecked] = []
+
+    def _match(self) -> dict[str, User]:
+        """A pinned id comes first; no row answers for two declarations."""
+        pins = ((want, self.users_by_id.get(want.id)) for want in self.desired.users if want.id)
+        matches = {want.email: user for want, user in pins if user and user.status != "deleted"}
+        taken = {user.id for user in matches.values()}
+        for email in self.declared:
+            if email not in matches and (user := self.users_by_email.get(email)) and user.id not in taken:
+                matches[email] = user
+        return matches
+
+    def user_named(self, email: str) -> User | None:
+        return self.matches.get(email) if email in self.declared else self.users_by_email.get(email)
+
+    def email_of(self, user_id: str) -> str:
+        """A user as the file would name them."""
+        if want := self.declared_by_id.get(user_id):
+            return want.email
+        user = self.users_by_id.get(user_id)
+        # A row that only shares its email with the person meant must not pass for them.
+        if user and self.user_named(user.subject) is user:
+            return user.subject
+        return user_id and f"id:{user_id}"
+
+    def admin_reason_of(self, user: User) -> str | None:
+        return self.admin_reasons.get(user.profile.id) if user.profile else None
+
+    def holds_wanted_profile(self, want: DesiredUser, user: User) -> bool:
+        name = want.profile_on(self.day)
+        profile = self.profiles.named(name) if name else None
+        return bool(profile and user.profile and profile.id == user.profile.id)
+
+    def known_as_admin(self, profile_id: str) -> bool:
+        """Whether naming this profile in the file is knowingly naming an admin profile."""
+        profile = self.profiles.by_id[profile_id]
+        return profile.builtin_admin or name_key(profile.name) in self.granted_profiles
+
+    def report(self, finding: Finding, address: str = "", parts: Iterable[str] = ()) -> bool:
+        """Record a finding. True if it is to be cured, False if a waiver lets it stand."""
+        standing = waiver_for(finding, self.desired.waivers, self.day) is not None
+        self.drifts.append(Drift(finding, address, frozenset(() if standing else parts)))
+        return not standing

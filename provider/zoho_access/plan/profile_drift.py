@@ -1,0 +1,114 @@
+"""Findings and changes for profiles and their permissions."""
+
+from zoho_access.model.desired import DEFAULT_CLONE_SOURCE, DesiredProfile, permission_matches
+from zoho_access.model.errors import InputError, Problem
+from zoho_access.model.org import Permission, Profile
+from zoho_access.model.text import did_you_mean
+from zoho_access.plan.compare import Record, differing_keys
+from zoho_access.plan.context import Context
+from zoho_access.plan.object_drift import Subject, report_undeclared
+
+
+def compare_profiles(context: Context, declared: tuple[DesiredProfile, ...]) -> None:
+    report_undeclared(context, context.profiles, declared, "profiles")
+    problems = []
+    for want in declared:
+        subject = Subject(context, "profile", context.profiles, want)
+        source_name = context.profiles.spelling(want.clone_of or DEFAULT_CLONE_SOURCE)
+        model = subject.live or context.profiles.named(source_name)
+        if model is None:
+            manual = f"A profile is made by cloning. {context.profiles.absence(source_name)} Set clone_of."
+            subject.report_missing({"clone_of": source_name}, manual)
+        elif unreadable := _unreadable(want, model):
+            place = (want.location.file, want.location.line) if want.location else ("", 0)
+            problems += [Problem(*place, 0, message) for message in unreadable]
+        elif subject.live:
+            _report_permissions(subject, want, model)
+        else:
+            _report_missing(subject, want, model)
+    if problems:
+        raise InputError(problems)
+
+
+def _unreadable(want: DesiredProfile, profile: Profile) -> list[str]:
+    """A permission that cannot be seen must not pass for one that is off."""
+    if profile.permissions is None:
+        cure = "Run `zoho-access doctor`, or take the snapshot again."
+        return [f"The permissions of {profile.name} were not read. {cure}"] if want.permissions else []
+    names = [permission.name for permission in profile.permissions]
+    return [
+        f"The profile {profile.name} has no permission '{pattern}'.{did_you_mean(pattern, names)}"
+        for pattern in want.permissions
+        if not any(permission_matches(name, pattern) for name in names)
+    ]
+
+
+def _differences(want: DesiredProfile, profile: Profile) -> dict[str, bool]:
+    wishes = ((each, want.wants(each.name)) for each in profile.permissions or ())
+    managed = [(each, wish) for each, wish in wishes if wish is not None]
+    wanted: Record = {each.name: wish for each, wish in managed}
+    live: Record = {each.name: each.enabled for each, _ in managed}
+    keys = differing_keys({profile.id: (wanted, live)})[profile.id] if wanted != live else set()
+    return {name: bool(wanted[name]) for name in sorted(keys)}
+
+
+def _report_permissions(subject: Subject, want: DesiredProfile, profile: Profile) -> None:
+    to_change = {}
+    for name, enabled in _differences(want, profile).items():
+        desired, actual = ("on", "off") if enabled else ("off", "on")
+        message = f"The permission {name} is {actual} in Zoho, should be {desired}."
+        if subject.report("wrong-permission", message, [name], field=name, desired=desired, actual=actual):
+            to_change[name] = enabled
+    possible, impossible = _feasible(want, profile, to_change)
+    for reason, values in [(None, possible), *impossible.items()]:
+        if values:
+            before = {name: not enabled for name, enabled in values.items()}
+            subject.propose({"permissions": before}, {"permissions": values}, reason)
+
+
+def _report_missing(subject: Subject, want: DesiredProfile, source: Profile) -> None:
+    possible, impossible = _feasible(want, source, _differences(want, source), fixed=False)
+    # Those that the source already has right are listed too, in case it changes before the clone is made.
+    wishes = {each.name: wish for each in source.permissions or () if (wish := want.wants(each.name)) is not None}
+    permissions = {"permissions": wishes | possible} if wishes else {}
+    subject.report_missing({"clone_of": source.name, **permissions}, next(iter(impossible), None))
+
+
+def _feasible(
+    want: DesiredProfile, profile: Profile, changes: dict[str, bool], *, fixed: bool = True
+) -> tuple[dict[str, bool], dict[str, dict[str, bool]]]:
+    """The switches that Zoho allows, with the children that must go off too; and the rest, by reason."""
+    by_id = {each.id: each for each in profile.permissions or ()}
+    by_name = {each.name: each for each in by_id.values()}
+    possible, impossible = dict(changes), dict[str, dict[str, bool]]()
+
+    def obstacle(permission: Permission, enabled: bool) -> str | None:
+        if (fixed and profile.builtin_admin) or not permission.customizable:
+            return "Zoho does not let this permission be changed on this profile."
+        parents = (by_id[each] for each in permission.parent_ids if each in by_id)
+        if enabled and (off := [each.name for each in parents if not possible.get(each.name, each.enabled)]):
+            return f"It needs the permission {off[0]} to be on. Declare that too."
+        kept = [
+            each.name
+            for each in _enabled_below(permission, by_id)
+            if each.name not in possible and (want.wants(each.name) is not None or not each.customizable)
+        ]
+        return f"The permission {kept[0]} depends on it and stays on." if kept and not enabled else None
+
+    while stuck := {name: why for name, enabled in possible.items() if (why := obstacle(by_name[name], enabled))}:
+        for name, reason in stuck.items():
+            impossible.setdefault(reason, {})[name] = possible.pop(name)
+    for name in [name for name, enabled in possible.items() if not enabled]:
+        possible.update((child.name, False) for child in _enabled_below(by_name[name], by_id))
+    return dict(sorted(possible.items())), impossible
+
+
+def _enabled_below(parent: Permission, by_id: dict[str, Permission]) -> list[Permission]:
+    family = {parent.id: parent}
+    while more := {
+        key: each
+        for key, each in by_id.items()
+        if each.enabled and key not in family and not family.keys().isdisjoint(each.parent_ids)
+    }:
+        family |= more
+    return list(family.values())[1:]

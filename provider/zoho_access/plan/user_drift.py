@@ -1,0 +1,241 @@
+"""Findings and changes for users. One fact gives one finding."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from zoho_access.model.desired import DesiredUser
+from zoho_access.model.findings import Finding, LastModified
+from zoho_access.model.org import NotChecked, User
+from zoho_access.model.plan import Change, Edit, address
+from zoho_access.model.rules import finding
+from zoho_access.model.text import counted, listed, name_key
+from zoho_access.plan.compare import differing_keys
+from zoho_access.plan.context import Context
+from zoho_access.plan.user_records import live_values, records, wanted_values
+
+_BASIS = ("email", "status", "role", "profile")
+
+
+def compare_declared(context: Context) -> None:
+    unequal = {}
+    unsent: dict[str, int] = {}
+    notable = []
+    for want in context.desired.users:
+        user = context.matches.get(want.email)
+        if user is None or user.status == "deleted":
+            _absent(context, want, user)
+        elif user.status == "unknown" or (user.status == "inactive" and not want.active_on(context.day)):
+            _Subject(context, want, user).report_standing()
+        else:
+            wanted, live = records(context, want, user, unsent)
+            if wanted != live:
+                unequal[want.email] = wanted, live
+            if wanted != live or not user.confirmed or context.admin_reason_of(user):
+                notable.append((want, user))
+    differences = differing_keys(unequal)
+    for want, user in notable:
+        _Subject(context, want, user).report_differences(differences[want.email] if want.email in unequal else set())
+    for key, count in sorted(unsent.items()):
+        cure = "Switch on reporting hierarchy in Zoho." if key == "reports_to" else "Check the field's API name."
+        context.not_checked.append(NotChecked(f"{key} of {counted(count, 'user')}", f"Zoho did not send it. {cure}"))
+
+
+def compare_undeclared(context: Context) -> None:
+    for user in context.org.users:
+        if user.id not in context.declared_by_id and user.status != "deleted":
+            subject = _Subject(context, None, user)
+            if user.status == "active":
+                subject.report_undeclared()
+            else:
+                subject.report_standing()
+
+
+def name_hints(context: Context, role: str | None = None, profile: str | None = None) -> str:
+    """Says so when the file names a role or profile that the org lacks and that apply would not create."""
+    hints = ""
+    desired = context.desired
+    for name, catalog, section in ((role, context.roles, desired.roles), (profile, context.profiles, desired.profiles)):
+        if name and not catalog.named(name) and all(name_key(each.name) != name_key(name) for each in section or ()):
+            hints += f" {catalog.absence(name)}"
+    return hints
+
+
+def _absent(context: Context, want: DesiredUser, gone: User | None) -> None:
+    if not want.active_on(context.day):
+        return
+    after = {key: value for key, value in wanted_values(context, want).items() if value and key not in ("status", "id")}
+    # Zoho needs a last name, and itself makes one from the address when it has none.
+    after.setdefault("last_name", re.sub(r"[^\w.]", " ", want.email.partition("@")[0])[:50])
+    state = f"is {gone.zoho_status} in Zoho" if gone else "Zoho has no such user"
+    found = finding(
+        "deactivated-user" if gone else "missing-user",
+        want.email,
+        f"Should be active, but {state}.{name_hints(context, want.role, after.get('profile'))}",
+        field="status",
+        desired="active",
+        actual="deleted" if gone else None,
+        location=want.location,
+        last_modified=_last_modified(gone) if gone else None,
+    )
+    where = address("user", want.email)
+    if context.report(found, where, ["email"]):
+        context.changes.append(
+            Change(address=where, type="user", name=want.email, change=Edit(("create",), None, after))
+        )
+
+
+def _last_modified(user: User) -> LastModified | None:
+    known = user.modified_by or user.modified_at
+    return LastModified(user.modified_by or None, user.modified_at or None) if known else None
+
+
+class _Subject:
+    """One user who exists in Zoho."""
+
+    def __init__(self, context: Context, want: DesiredUser | None, user: User) -> None:
+        self._context, self._want, self._user = context, want, user
+        self._name = want.email if want else user.subject
+        shares_email = context.email_of(user.id) != self._name
+        self._address = address("user", f"{self._name}#{user.id}" if shares_email else self._name)
+        self._admin_reason = context.admin_reason_of(user)
+        self._live = live_values(user, context.email_of(user.manager_id or ""))
+        self._wanted = wanted_values(context, want) if want else {"status": "inactive"}
+        self._to_change: set[str] = set()
+
+    def report_standing(self) -> None:
+        """For one whose values are not compared: rightly inactive, or of unknown status."""
+        profile = self._live["profile"]
+        if self._user.status == "unknown":
+            held = f"the {'admin ' if self._admin_reason else ''}profile {profile}"
+            message = f"Has the status '{self._user.zoho_status}', which may give access, and {held}. Check it in Zoho."
+            self._context.report(self._finding("unknown-status", message, "status", actual=self._user.zoho_status))
+        elif self._admin_reason:
+            message = f"Deactivated, but still holds the admin profile {profile}."
+            self._context.report(self._finding("dormant-admin", message, "profile", desired=None))
+
+    def report_undeclared(self) -> None:
+        cure = ["status"] if self._context.desired.unmanaged == "deactivate" else []
+        where = f"not in {listed(self._context.desired.files, 2) or 'the file'}"
+        if self._admin_reason:
+            self._report(self._finding("unexpected-admin", f"{self._admin_words()}, and is {where}.", "profile"), cure)
+        else:
+            state = "Active" if self._user.confirmed else "Invited"
+            message = f"{state} with role {self._live['role']} and profile {self._live['profile']}, but {where}."
+            self._report(self._finding("unexpected-user", message, "status", desired=None), cure)
+        self._propose(self._to_change)
+
+    def report_differences(self, keys: set[str]) -> None:
+        assert self._want
+        user, context = self._user, self._context
+        expected_admin = self._want.active_on(context.day) and context.holds_wanted_profile(self._want, user)
+        expected_admin = expected_admin and bool(user.profile and context.known_as_admin(user.profile.id))
+        ungranted = bool(self._admin_reason) and not expected_admin
+        if ungranted and user.status == "active":
+            self._report_unexpected_admin(keys & {"status", "profile"})
+            keys = keys - {"status", "profile"}
+        elif ungranted and "profile" not in keys:
+            self.report_standing()
+        for key in sorted(keys):
+            self._report(self._difference(key), [key])
+        if user.status == "active" == self._wanted["status"] and not user.confirmed:
+            context.report(self._finding("pending-invitation", "Invited, but has not joined yet.", None))
+        keeps_profile = "profile" not in self._to_change and not context.holds_wanted_profile(self._want, user)
+        if ungranted and user.status == "inactive" and keeps_profile and self._to_change:
+            manual = "Reactivating would bring back an admin profile that the file does not give them."
+            self._propose(self._to_change, manual)
+            return
+        if "id" in self._to_change:
+            self._propose({"id"}, "A user's id cannot change. Check who this is, then correct the id in the file.")
+        self._propose(self._to_change - {"id"})
+
+    def _report_unexpected_admin(self, keys: set[str]) -> None:
+        assert self._want
+        manual, profile = None, self._wanted.get("profile")
+        if "status" in keys:
+            why = f"but {self._why_inactive()}"
+        elif "profile" in keys:
+            elevated = self._want.elevated
+            ended = elevated and elevated.until < self._context.day
+            why = f"but should hold {profile}" + (
+                f": the elevation ended on {elevated.until}" if elevated and ended else ""
+            )
+        elif profile:
+            why = "and the file does not say that this is an admin profile"
+            manual = "Declare the permission as false under profiles, or list the profile under admin_profiles."
+        else:
+            why = "but the file gives them no profile"
+            manual = "The file does not say which profile they should hold instead. Add one."
+        message = f"{self._admin_words()}, {why}.{name_hints(self._context, profile=profile)}"
+        found = self._finding("unexpected-admin", message, "profile")
+        if self._report(found, keys) and manual and not self._profile_is_being_cured():
+            self._propose((), manual)
+
+    def _profile_is_being_cured(self) -> bool:
+        """Whether the file switches off every permission that makes the user's profile an admin profile."""
+        assert self._user.profile
+        profile = self._context.profiles.by_id[self._user.profile.id]
+        key = name_key(profile.name)
+        declared = next((each for each in self._context.desired.profiles or () if name_key(each.name) == key), None)
+        if declared is None or profile.builtin_admin or key in self._context.granted_profiles:
+            return False
+        return all(declared.wants(name) is False for name in profile.admin_permissions)
+
+    def _admin_words(self) -> str:
+        assert self._user.profile
+        verb = "Holds" if self._user.confirmed else "Is invited with"
+        profile = self._context.profiles.by_id[self._user.profile.id]
+        if profile.builtin_admin or not profile.admin_permissions:
+            return f"{verb} the admin profile {profile.name}"
+        return f"{verb} the profile {profile.name}, which {self._admin_reason}"
+
+    def _why_inactive(self) -> str:
+        assert self._want
+        want = self._want
+        if want.status == "inactive":
+            return "should be inactive"
+        if want.until and want.until < self._context.day:
+            return f"their access ended on {want.until}"
+        return f"their access begins on {want.starts}"
+
+    def _difference(self, key: str) -> Finding:
+        wanted, live = self._wanted[key], self._live[key]
+        if key == "status" and wanted == "active":
+            return self._finding("deactivated-user", "Should be active, but is deactivated in Zoho.", key)
+        if key == "status":
+            return self._finding("not-deactivated", f"Active in Zoho, but {self._why_inactive()}.", key)
+        if key in ("role", "profile"):
+            hint = name_hints(self._context, **{key: wanted})
+            return self._finding(f"wrong-{key}", f"Has the {key} {live} in Zoho, should have {wanted}.{hint}", key)
+        live, wanted = (f"'{text}'" if text else "empty" for text in (live, wanted))
+        return self._finding("wrong-field", f"The {key} is {live} in Zoho, should be {wanted}.", key)
+
+    def _finding(self, rule: str, message: str, key: str | None, **details: Any) -> Finding:
+        values = {"desired": self._wanted.get(key), "actual": self._live[key]} if key else {}
+        location = self._want.location if self._want else None
+        modified = _last_modified(self._user)
+        return finding(
+            rule, self._name, message, field=key, location=location, last_modified=modified, **values | details
+        )
+
+    def _report(self, found: Finding, cure: Iterable[str]) -> bool:
+        keys = set(cure)
+        if unwaived := self._context.report(found, self._address, keys):
+            self._to_change |= keys
+        return unwaived
+
+    def _propose(self, keys: Iterable[str], manual: str | None = None) -> None:
+        changed = sorted(keys)
+        if changed or manual:
+            before, after = ({key: values[key] for key in changed} for values in (self._live, self._wanted))
+            self._context.changes.append(
+                Change(
+                    address=self._address,
+                    type="user",
+                    name=self._name,
+                    id=self._user.id,
+                    change=Edit(("update",), before, after),
+                    basis={key: self._live[key] for key in _BASIS if key not in after},
+                    manual=manual,
+                )
+            )
