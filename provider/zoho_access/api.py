@@ -1,0 +1,59 @@
+"""What the commands do, for Python programs. Each function raises ZohoAccessError where a command exits with 1."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from pathlib import Path
+
+from zoho_access.apply import carry_out, saved
+from zoho_access.engine.judging import Terms, judge
+from zoho_access.engine.reading import DEFAULT_FILE, find_users, open_transport, read_both
+from zoho_access.model.dates import today
+from zoho_access.model.findings import Severity
+from zoho_access.model.org import User
+from zoho_access.model.outcome import Result
+from zoho_access.model.plan import Plan
+from zoho_access.plan.guards import Allowance
+from zoho_access.zoho.connection import Connection
+
+_Paths = str | Path | Sequence[str | Path]
+
+
+def check(
+    file: _Paths = DEFAULT_FILE,
+    *,
+    snapshot: str | Path | None = None,
+    fail_on: Severity | str = Severity.LOW,
+    as_of: date | None = None,
+    connection: Connection | None = None,
+) -> Plan:
+    """Compare access files with Zoho, or with a snapshot. Writes nothing."""
+    terms = Terms(day=as_of or today(), fail_on=Severity.named(fail_on))
+    return judge(*read_both(_paths(file), snapshot=snapshot, connection=connection), terms)
+
+
+def load_plan(path: str | Path) -> Plan:
+    """A plan that `plan --out` or `render(plan, "json")` saved."""
+    return saved.load(Path(path))
+
+
+def apply_plan(plan: Plan, *, allow_removals: int | None = None, connection: Connection | None = None) -> Result:
+    """Read Zoho again, and make the plan's changes if it still fits. Asks nobody."""
+    with open_transport(connection, plan.org.datacenter, carry_out.scopes_for(plan)) as transport:
+        return carry_out.apply(plan, transport, allowance=Allowance(allow_removals)).result
+
+
+def get_users(
+    type: str = "AllUsers",
+    *,
+    id: str | None = None,
+    ids: Iterable[str] | None = None,
+    modified_since: datetime | None = None,
+    connection: Connection | None = None,
+) -> list[User]:
+    """Zoho's Get Users, with every page. A user's `fields` is the row as Zoho sent it."""
+    with open_transport(connection) as transport:
+        return find_users(transport, type, id, [ids] if isinstance(ids, str) else ids, modified_since)
+
+
+def _paths(given: _Paths) -> list[str | Path]:
+    return [given] if isinstance(given, str | Path) else list(given)

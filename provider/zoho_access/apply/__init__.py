@@ -1,0 +1,1 @@
+"""Carries a plan out. The only code that writes to Zoho."""

@@ -1,0 +1,71 @@
+"""An apply from start to end: check, write, read back, and say what came of each change."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import NamedTuple
+
+from zoho_access.apply import preflight
+from zoho_access.apply.executor import NO_EFFECT, Executor
+from zoho_access.model.dates import today
+from zoho_access.model.errors import ZohoError
+from zoho_access.model.org import Org
+from zoho_access.model.outcome import Outcome, Result
+from zoho_access.model.plan import Change, Plan
+from zoho_access.plan.guards import Allowance
+from zoho_access.plan.steps import steps_of
+from zoho_access.zoho import scopes
+from zoho_access.zoho.reader import read_org
+from zoho_access.zoho.transport import Transport
+
+
+class Applied(NamedTuple):
+    result: Result
+    org: Org  # as it was read back
+
+
+def scopes_for(plan: Plan) -> tuple[str, ...]:
+    """What the client-credentials grant must ask for."""
+    if not plan.writes:
+        return scopes.FOR_PLAN
+    return scopes.FOR_USER_CHANGES if all(each.type == "user" for each in plan.writes) else scopes.FOR_ALL_CHANGES
+
+
+def apply(
+    plan: Plan,
+    transport: Transport,
+    *,
+    org: Org | None = None,
+    allowance: Allowance = Allowance(),  # noqa: B008
+    day: date | None = None,
+    progress: Callable[[int, int], None] = lambda begun, total: None,
+) -> Applied:
+    """Raises only before the first write. Pass `org` only if it was read a moment ago."""
+    preflight.check_plan(plan, day or today())
+    wanted = preflight.wanted_for(plan)
+    org = org or read_org(transport, lambda: wanted)
+    preflight.check_org(plan, org, allowance)
+
+    executor, total = Executor(plan, org, transport, wanted), len(plan.writes)
+    executor.run(lambda change: progress(len(executor.sent), total))
+    unread = None
+    try:
+        executor.read_back()
+    except ZohoError as error:
+        unread = f"It may have been made, but reading back failed. {error}"
+    outcomes = tuple(_outcome(change, executor, unread) for change in plan.resource_changes)
+    remaining = tuple(finding for finding in plan.failing if not finding.fixed_by_apply)
+    return Applied(Result(outcomes=outcomes, remaining=remaining), executor.ledger.org())
+
+
+def _outcome(change: Change, executor: Executor, unread: str | None) -> Outcome:
+    """What Zoho holds decides, not what it answered."""
+    if change.manual is not None:
+        return Outcome(change=change, status="manual", reason=change.manual)
+    sent, error = change.address in executor.sent, executor.errors.get(change.address)
+    if sent and unread:
+        return Outcome(change=change, status="failed", reason=error or unread)
+    if all(map(executor.ledger.holds, steps_of(change))):
+        return Outcome(change=change, status="done" if sent else "unchanged")
+    halted = executor.halted and f"The apply stopped early. {executor.halted}"
+    reason = error or executor.held_up.get(change.address) or halted or NO_EFFECT
+    return Outcome(change=change, status="failed" if sent else "skipped", reason=reason)

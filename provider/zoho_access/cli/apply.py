@@ -1,0 +1,92 @@
+"""`zoho-access apply`"""
+
+import sys
+from pathlib import Path
+
+import click
+
+from zoho_access.apply import carry_out, preflight, saved
+from zoho_access.cli import console, options
+from zoho_access.engine.judging import Terms, judge
+from zoho_access.engine.reading import open_transport, read_both
+from zoho_access.model.errors import RefusedError, ZohoAccessError
+from zoho_access.model.org import Org
+from zoho_access.model.plan import Plan
+from zoho_access.model.text import counted
+from zoho_access.plan.guards import Allowance, allowing
+from zoho_access.report import outcome, text
+
+_SETTLED_BY_A_SAVED_PLAN = {"files": "--file", "fail_on": "--fail-on", "policies": "--policy"}
+
+
+@click.command()
+@click.argument("saved_plan", metavar="[PLAN]", type=options.PATH, required=False)
+@click.option("--yes", is_flag=True, help="Do not ask. Needed where there is no terminal.")
+@click.option(
+    "--allow-removals",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="Let up to N users be deactivated or lose admin rights, past the file's limits.",
+)
+@options.files
+@options.terms
+@options.format_of("text", "json")
+def apply(
+    saved_plan: Path | None, yes: bool, allow_removals: int | None, files: tuple[Path, ...], terms: Terms, format: str
+) -> int:
+    """Make Zoho match the access file, or carry out a saved PLAN. Shows the changes and asks first.
+
+    Never deletes anything. Exits with 1 if it was refused or a change failed, and with 2 if findings remain that it
+    cannot cure.
+
+    \b
+    Examples:
+      zoho-access apply
+      zoho-access plan --out plan.json
+      zoho-access apply plan.json --yes
+    """
+    plan, org = (_open(saved_plan), None) if saved_plan else _plan_now(files, terms)
+    allowance = Allowance(allow_removals)
+    for_a_program = format == "json"
+    console.show(text.render(allowing(plan, allowance), console.look(err=for_a_program)) + "\n", err=for_a_program)
+    preflight.check_plan(plan, terms.day)
+    if plan.writes and not yes:
+        if org:
+            preflight.check_org(plan, org, allowance)
+        _ask(plan)
+        org = None  # it may have changed while the question stood
+    try:
+        with (
+            open_transport(None, plan.org.datacenter, carry_out.scopes_for(plan)) as transport,
+            console.progress("Applying") as progress,
+        ):
+            applied = carry_out.apply(plan, transport, org=org, allowance=allowance, day=terms.day, progress=progress)
+    except KeyboardInterrupt:
+        raise ZohoAccessError("Interrupted. Some changes may have been made: run apply again to finish.") from None
+    if for_a_program:
+        console.emit(outcome.as_json(applied.result))
+    else:
+        console.show(outcome.as_text(applied.result, console.look()))
+    return applied.result.exit_code
+
+
+def _open(path: Path) -> Plan:
+    if given := [flag for name, flag in _SETTLED_BY_A_SAVED_PLAN.items() if options.was_given(name)]:
+        raise click.UsageError(f"A saved plan is applied as it was reviewed, so {given[0]} has no effect. Drop one.")
+    if path.suffix.lower() in (".yaml", ".yml") or path.is_dir():
+        raise click.UsageError(f"PLAN is a saved plan. For access files, write: zoho-access apply -f {path}")
+    return saved.load(path)
+
+
+def _plan_now(files: tuple[Path, ...], terms: Terms) -> tuple[Plan, Org]:
+    with console.progress("Reading users") as progress:
+        desired, org = read_both(files, progress=progress)
+    return judge(desired, org, terms), org
+
+
+def _ask(plan: Plan) -> None:
+    if not console.is_terminal(sys.stdin):
+        raise RefusedError("There is no terminal to ask on, so nothing was written. Review the plan, then pass --yes.")
+    console.show(f"Make {counted(len(plan.writes), 'change')} in Zoho? Type yes: ", err=True)
+    if sys.stdin.readline().strip().lower() not in ("yes", "y"):
+        raise RefusedError("The answer was not yes, so nothing was written.")

@@ -1,0 +1,38 @@
+"""`zoho-access export`"""
+
+from pathlib import Path
+
+import click
+
+from zoho_access.cli import console, options
+from zoho_access.desired.export import export as as_access_file
+from zoho_access.engine.reading import everything, read_live
+from zoho_access.model.errors import InputError
+from zoho_access.model.text import counted
+
+
+@click.command()
+@options.out
+@options.snapshot
+@options.fields
+def export(out: Path | None, snapshot: Path | None, fields: tuple[str, ...]) -> None:
+    """Write the live org as an access file, whose plan is clean. Read it before you keep it: it becomes the rule.
+
+    \b
+    Examples:
+      zoho-access export --out access.yaml
+      zoho-access export --field city --snapshot org.json
+    """
+    kept = out.read_bytes() if out and out.is_file() else b""
+    with console.progress("Reading users") as progress:
+        org = read_live(everything(fields), snapshot=snapshot, progress=progress)
+    text = as_access_file(org)
+    if kept and kept != text.encode():
+        cure = "`zoho-access accept` updates a file and keeps its comments; or delete it first."
+        raise InputError.at(out, f"Exists already, and was left as it is. {cure}")
+    console.emit(text, out)
+    for gap in org.not_checked:
+        console.tell(f"Left out: {gap.what}. {gap.reason}")
+    if out:
+        users = counted(sum(user.status != "deleted" for user in org.users), "user")
+        console.tell(f"Wrote {users} to {out}. Read it, admins first: it becomes the rule.")

@@ -1,0 +1,70 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from zoho_access.engine.judging import Terms
+from zoho_access.engine.reading import DEFAULT_FILE
+from zoho_access.model.dates import parse_day, today
+from zoho_access.model.findings import Severity
+
+PATH = click.Path(path_type=Path, readable=False)  # our own readers say what is wrong with a path
+
+
+def _day(context: click.Context, parameter: click.Parameter, text: str | None) -> date:
+    try:
+        return today() if text is None else parse_day(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+
+
+files = click.option(
+    "-f",
+    "--file",
+    "files",
+    type=PATH,
+    multiple=True,
+    default=[DEFAULT_FILE],
+    help=f"An access file, or a folder of them. Repeatable.  [default: {DEFAULT_FILE}]",
+)
+snapshot = click.option(
+    "--snapshot", type=PATH, metavar="FILE", help="Read a snapshot or a saved Get Users reply instead of Zoho."
+)
+out = click.option("--out", type=PATH, metavar="FILE", help="Write to this file instead of standard output.")
+fields = click.option(
+    "--field", "fields", metavar="NAME", multiple=True, help="Keep this user field too, by its API name. Repeatable."
+)
+as_of = click.option("--as-of", metavar="DATE", callback=_day, help="The day to judge.  [default: today in UTC]")
+
+
+def format_of(*names: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    choice = click.Choice(names, case_sensitive=False)
+    described = f"{', '.join(names[:-1])} or {names[-1]}.  [default: {names[0]}]"
+    return click.option("--format", type=choice, default=names[0], metavar="NAME", help=described)
+
+
+def terms(command: Callable[..., int]) -> Callable[..., int]:
+    """Adds the options that make up `terms`."""
+
+    @click.option(
+        "--fail-on",
+        type=click.Choice([each.value for each in Severity], case_sensitive=False),
+        default="low",
+        metavar="SEVERITY",
+        help=f"The least severity that gives exit 2: {', '.join(Severity)}.  [default: low]",
+    )
+    @as_of
+    @wraps(command)
+    def with_terms(*, fail_on: str, as_of: date, **others: Any) -> int:
+        return command(terms=Terms(day=as_of, fail_on=Severity(fail_on)), **others)
+
+    return with_terms
+
+
+def was_given(name: str) -> bool:
+    return click.get_current_context().get_parameter_source(name) is click.core.ParameterSource.COMMANDLINE

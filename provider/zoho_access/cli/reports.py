@@ -1,0 +1,80 @@
+"""The options that choose reports, and the writing of them."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from zoho_access.cli import console, options
+from zoho_access.model.errors import InputError
+from zoho_access.model.plan import Plan
+from zoho_access.report import FORMATS, render, text
+
+
+@dataclass(frozen=True)
+class Reports:
+    format: str
+    files: tuple[tuple[str, Path], ...] = ()  # a format, and where it goes
+
+    def write(self, plan: Plan) -> int:
+        """Returns the exit code. Files come first, so that no verdict is shown when one cannot be written."""
+        refuse_to_overwrite(plan.files, (path for _, path in self.files))
+        for name, path in self.files:
+            console.emit(render(plan, name), path)
+        if self.format == "github":
+            _append_side_files(plan)
+        if self.format == "text":
+            console.show(text.render(plan, console.look()))
+        else:
+            console.emit(render(plan, self.format))
+        return plan.exit_code
+
+
+def chosen(command: Callable[..., int]) -> Callable[..., int]:
+    """Adds the options that make up `reports`."""
+
+    @options.format_of(*FORMATS)
+    @click.option("--report", metavar="NAME=PATH", multiple=True, help="Also write this format to a file. Repeatable.")
+    @click.option("--out", type=options.PATH, metavar="FILE", help="Also save the JSON plan to this file.")
+    @wraps(command)
+    def with_reports(*, format: str, report: tuple[str, ...], out: Path | None, **others: Any) -> int:
+        files = (*map(_named_path, report), *([("json", out)] if out else []))
+        formats: dict[str, str] = {}
+        for name, path in files:
+            if formats.setdefault(os.path.realpath(path), name) != name:
+                raise click.UsageError(f"Two reports would go to {path}. Give each a file of its own.")
+        refuse_to_overwrite(filter(None, [others.get("snapshot")]), (path for _, path in files))
+        return command(reports=Reports(format, files), **others)
+
+    return with_reports
+
+
+def refuse_to_overwrite(inputs: Iterable[str | Path], outputs: Iterable[Path]) -> None:
+    read = {os.path.realpath(path) for path in inputs}
+    for path in outputs:
+        if os.path.realpath(path) in read:
+            raise InputError.at(path, "Is read by this run, so it will not be overwritten. Choose another path.")
+
+
+def _named_path(value: str) -> tuple[str, Path]:
+    name, _, path = value.partition("=")
+    if name.lower() not in FORMATS or not path:
+        raise click.UsageError(f"--report takes NAME=PATH, not '{value}'. The names are {', '.join(FORMATS)}.")
+    # A shell leaves ~ alone after the equals sign.
+    return name.lower(), Path(os.path.expanduser(path))  # noqa: PTH111
+
+
+def _append_side_files(plan: Plan) -> None:
+    from zoho_access.report.github import side_files
+
+    for variable, content in side_files(plan).items():
+        if path := os.environ.get(variable):
+            try:
+                with Path(path).open("a", encoding="utf-8", errors="backslashreplace") as stream:
+                    stream.write(content)
+            except OSError as error:
+                raise InputError.at(path, f"Cannot be written: {error.strerror}. Check {variable}.") from None

@@ -1,0 +1,44 @@
+"""`zoho-access snapshot`"""
+
+from pathlib import Path
+
+import click
+
+from zoho_access.cli import console, options
+from zoho_access.cli.reports import refuse_to_overwrite
+from zoho_access.desired.load import load
+from zoho_access.engine.reading import everything, open_transport
+from zoho_access.model.text import counted
+from zoho_access.zoho.reader import read_parts
+from zoho_access.zoho.reading import to_org
+from zoho_access.zoho.snapshot import dump
+
+
+@click.command()
+@options.out
+@options.files
+@options.fields
+def snapshot(out: Path | None, files: tuple[Path, ...], fields: tuple[str, ...]) -> None:
+    """Save the live org as JSON, for --snapshot and for simulate.
+
+    Of each user it keeps only what a plan needs, and the fields that the access file declares, if there is one.
+
+    \b
+    Examples:
+      zoho-access snapshot --out org.json
+      zoho-access plan --snapshot org.json
+    """
+    desired = load(files) if options.was_given("files") or files[0].exists() else None
+    refuse_to_overwrite(desired.files if desired else (), [out] if out else [])
+    wanted = everything({*fields, *(desired.wanted().fields if desired else ())})
+    with (
+        open_transport(None, desired.datacenter if desired else None) as transport,
+        console.progress("Reading users") as progress,
+    ):
+        reading, users = read_parts(transport, lambda: wanted, progress)
+    org = to_org(reading, users)
+    console.emit(dump(reading, users, wanted.fields), out)
+    for gap in org.not_checked:
+        console.tell(f"Left out: {gap.what}. {gap.reason}")
+    if out:
+        console.tell(f"Saved {counted(sum(user.status != 'deleted' for user in users), 'user')} to {out}.")

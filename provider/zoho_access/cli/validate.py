@@ -1,0 +1,25 @@
+"""`zoho-access validate`"""
+
+from pathlib import Path
+
+import click
+
+from zoho_access.cli import options
+from zoho_access.cli.reports import Reports, chosen
+from zoho_access.desired.load import load
+from zoho_access.engine.judging import Terms, judge
+
+
+@click.command()
+@options.files
+@options.terms
+@chosen
+def validate(files: tuple[Path, ...], terms: Terms, reports: Reports) -> int:
+    """Check the access file and its policies. Needs no credentials.
+
+    \b
+    Examples:
+      zoho-access validate
+      zoho-access validate -f access/ --as-of 2027-07-01
+    """
+    return reports.write(judge(load(files), None, terms))

@@ -1,0 +1,25 @@
+"""The one way from a file and an org to a verdict."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from zoho_access.model.desired import Desired
+from zoho_access.model.findings import Severity
+from zoho_access.model.org import Org
+from zoho_access.model.plan import Plan
+from zoho_access.plan.build import drift_plan, file_plan
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    """What a verdict depends on besides the file and the org."""
+
+    day: date
+    fail_on: Severity = Severity.LOW
+
+
+def judge(desired: Desired, org: Org | None, terms: Terms, *, declared_only: bool = False) -> Plan:
+    """With no org, the file alone is judged. With `declared_only`, it speaks only for its own users."""
+    if org is None:
+        return file_plan(desired, terms.day, terms.fail_on)
+    return drift_plan(desired, org, terms.day, terms.fail_on, declared_only=declared_only)

@@ -1,0 +1,39 @@
+"""What an apply did, as text or JSON."""
+
+from collections import Counter
+
+import msgspec
+
+from zoho_access.json_files import readable_json
+from zoho_access.model.outcome import Result
+from zoho_access.model.text import counted
+from zoho_access.report.terminal import Look, Page
+from zoho_access.report.text import change_line
+
+_COLOURS = {"done": "green", "unchanged": None, "failed": "red", "skipped": "yellow", "manual": "yellow"}
+_WORDS = {"done": "done and read back", "unchanged": "in place already"}
+
+
+def as_json(result: Result) -> str:
+    return readable_json(msgspec.structs.asdict(result), a_line_each="outcomes")
+
+
+def as_text(result: Result, look: Look = Look()) -> str:  # noqa: B008
+    page = Page(look)
+    for outcome in result.outcomes:
+        page.add(f"{outcome.status.upper():<9} {change_line(outcome.change)}", 0, 10, fg=_COLOURS[outcome.status])
+        if outcome.reason:
+            page.add(outcome.reason, 10)
+    page.heading(summary_line(result), fg="red" if result.failures else "green")
+    if result.failures:
+        page.add("Mend the causes and run apply again. It skips what is in place.")
+    if result.remaining:
+        left = counted(len(result.remaining), "finding")
+        page.add(f"Apply cannot cure {left}. Change the file, or make the change in Zoho.")
+    return str(page)
+
+
+def summary_line(result: Result) -> str:
+    counts = Counter(outcome.status for outcome in result.outcomes)
+    parts = [f"{counts[status]:,} {_WORDS.get(status, status)}" for status in _COLOURS if counts[status]]  # type: ignore[index]
+    return f"Apply: {', '.join(parts) or 'nothing to change'}."

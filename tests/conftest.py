@@ -1,0 +1,56 @@
+import os
+from contextlib import ExitStack
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.command import Command
+from zoho_access.simulator import Simulator, example_access_file
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def isolated(monkeypatch, tmp_path_factory):
+    """No test sees this machine's credentials, proxy, token cache or CI host."""
+    for name in list(os.environ):
+        if name.startswith(("ZOHO_", "GITHUB_")) or name.upper().endswith("_PROXY") or name.endswith("_COLOR"):
+            monkeypatch.delenv(name)
+    monkeypatch.setenv("ZOHO_ACCESS_CACHE_DIR", str(tmp_path_factory.mktemp("tokens")))
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty working directory."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def start_zoho(monkeypatch):
+    """Starts a simulator, and points the environment at it."""
+    with ExitStack() as running:
+
+        def start(seed=None, **options):
+            simulator = running.enter_context(Simulator(seed, **options))
+            for name, value in simulator.env.items():
+                monkeypatch.setenv(name, value)
+            return simulator
+
+        yield start
+
+
+@pytest.fixture
+def acme(start_zoho, folder):
+    """The example company with its drift, and its access.yaml in the working directory."""
+    (folder / "access.yaml").write_text(example_access_file(), encoding="utf-8")
+    return start_zoho()
+
+
+@pytest.fixture
+def cli(folder):
+    """Runs the installed command in `folder`."""
+    return Command(folder)
