@@ -4,16 +4,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from zoho_access.api import apply_plan, check, get_users, load_plan
+    from zoho_access.api import apply_plan, check, get_users, load_plan, try_rule
     from zoho_access.model.errors import ZohoAccessError
     from zoho_access.model.findings import Finding, Severity
     from zoho_access.model.plan import Plan
+    from zoho_access.model.view import OrgView, Person
+    from zoho_access.policy.decorator import rule
     from zoho_access.report import render
     from zoho_access.zoho.connection import Connection
 
 __all__ = [
     "Connection",
     "Finding",
+    "OrgView",
+    "Person",
     "Plan",
     "Severity",
     "ZohoAccessError",
@@ -22,15 +26,20 @@ __all__ = [
     "get_users",
     "load_plan",
     "render",
+    "rule",
+    "try_rule",
 ]
 
 _HOMES = {
     "Connection": "zoho.connection",
     "Finding": "model.findings",
+    "OrgView": "model.view",
+    "Person": "model.view",
     "Plan": "model.plan",
     "Severity": "model.findings",
     "ZohoAccessError": "model.errors",
     "render": "report",
+    "rule": "policy.decorator",
 }
 
 

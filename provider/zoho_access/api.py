@@ -3,16 +3,20 @@
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from pathlib import Path
+from textwrap import dedent
 
 from zoho_access.apply import carry_out, saved
+from zoho_access.desired.load import load_bytes
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.engine.reading import DEFAULT_FILE, find_users, open_transport, read_both
 from zoho_access.model.dates import today
-from zoho_access.model.findings import Severity
+from zoho_access.model.findings import Finding, Severity
 from zoho_access.model.org import User
 from zoho_access.model.outcome import Result
 from zoho_access.model.plan import Plan
 from zoho_access.plan.guards import Allowance
+from zoho_access.policy.decorator import Rule
+from zoho_access.policy.loading import OwnRules, load_rules
 from zoho_access.zoho.connection import Connection
 
 _Paths = str | Path | Sequence[str | Path]
@@ -22,13 +26,21 @@ def check(
     file: _Paths = DEFAULT_FILE,
     *,
     snapshot: str | Path | None = None,
+    policy: _Paths = (),
     fail_on: Severity | str = Severity.LOW,
     as_of: date | None = None,
     connection: Connection | None = None,
 ) -> Plan:
     """Compare access files with Zoho, or with a snapshot. Writes nothing."""
-    terms = Terms(day=as_of or today(), fail_on=Severity.named(fail_on))
+    terms = Terms(day=as_of or today(), fail_on=Severity.named(fail_on), rules=load_rules(_paths(policy)))
     return judge(*read_both(_paths(file), snapshot=snapshot, connection=connection), terms)
+
+
+def try_rule(rule: Rule, access_file: str, *, as_of: date | None = None) -> list[Finding]:
+    """For a rule's tests: what it finds, unwaived, in an access file that is given as text."""
+    desired = load_bytes({DEFAULT_FILE: dedent(access_file).encode()})
+    plan = judge(desired, None, Terms(day=as_of or today(), rules=OwnRules(python=(rule,))))
+    return [each for each in plan.findings if each.rule == rule.id and each.waiver is None]
 
 
 def load_plan(path: str | Path) -> Plan:

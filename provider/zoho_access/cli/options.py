@@ -12,6 +12,7 @@ from zoho_access.engine.judging import Terms
 from zoho_access.engine.reading import DEFAULT_FILE
 from zoho_access.model.dates import parse_day, today
 from zoho_access.model.findings import Severity
+from zoho_access.policy.loading import load_rules
 
 PATH = click.Path(path_type=Path, readable=False)  # our own readers say what is wrong with a path
 
@@ -58,10 +59,17 @@ def terms(command: Callable[..., int]) -> Callable[..., int]:
         metavar="SEVERITY",
         help=f"The least severity that gives exit 2: {', '.join(Severity)}.  [default: low]",
     )
+    @click.option(
+        "--policy",
+        "policies",
+        type=PATH,
+        multiple=True,
+        help="Your own rules: a .py or .rego file, or a folder of them. Repeatable.",
+    )
     @as_of
     @wraps(command)
-    def with_terms(*, fail_on: str, as_of: date, **others: Any) -> int:
-        return command(terms=Terms(day=as_of, fail_on=Severity(fail_on)), **others)
+    def with_terms(*, fail_on: str, policies: tuple[Path, ...], as_of: date, **others: Any) -> int:
+        return command(terms=Terms(day=as_of, fail_on=Severity(fail_on), rules=load_rules(policies)), **others)
 
     return with_terms
 

@@ -8,6 +8,7 @@ from zoho_access.model.findings import Severity
 from zoho_access.model.org import Org
 from zoho_access.model.plan import Plan
 from zoho_access.plan.build import drift_plan, file_plan
+from zoho_access.policy.loading import OwnRules
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,10 +17,17 @@ class Terms:
 
     day: date
     fail_on: Severity = Severity.LOW
+    rules: OwnRules = OwnRules()  # noqa: RUF009
 
 
 def judge(desired: Desired, org: Org | None, terms: Terms, *, declared_only: bool = False) -> Plan:
     """With no org, the file alone is judged. With `declared_only`, it speaks only for its own users."""
     if org is None:
-        return file_plan(desired, terms.day, terms.fail_on)
-    return drift_plan(desired, org, terms.day, terms.fail_on, declared_only=declared_only)
+        plan = file_plan(desired, terms.day, terms.fail_on)
+    else:
+        plan = drift_plan(desired, org, terms.day, terms.fail_on, declared_only=declared_only)
+    if not desired.policies and terms.rules == OwnRules():
+        return plan
+    from zoho_access.policy.enforcing import enforce
+
+    return enforce(plan, desired, org, terms.rules, declared_only=declared_only)

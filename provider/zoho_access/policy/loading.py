@@ -1,0 +1,94 @@
+"""Finds a team's own rules under the paths that were given."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from zoho_access import files
+from zoho_access.model.errors import InputError
+
+if TYPE_CHECKING:
+    from zoho_access.policy.decorator import Rule
+
+_MOST_MEGABYTES = 4
+_SUFFIXES = (".py", ".rego")
+# A folder with one of these is a program or its environment, and not a folder of rules.
+_SIGNS_OF_OTHER_CODE = ("PulumiPolicy.yaml", "pyvenv.cfg")
+
+
+@dataclass(frozen=True)
+class OwnRules:
+    paths: tuple[Path, ...] = ()
+    python: "tuple[Rule, ...]" = ()
+
+
+def load_rules(paths: Iterable[str | Path]) -> OwnRules:
+    """Runs the Python files. Raises InputError unless every path gives a rule and every rule can be loaded."""
+    given = tuple(map(Path, paths))
+    if not given:
+        return OwnRules()
+    from zoho_access.policy.python import load_python
+
+    rules: list[Rule] = []
+    for path in given:
+        sources = {file: _read(file) for file in _files_of(path)}
+        python = {file: text for file, text in sources.items() if file.suffix.lower() == ".py"}
+        found = load_python(python, path if path.is_dir() else path.parent)
+        if not found:
+            raise InputError.at(path.as_posix(), "Holds no rule in a .py or .rego file. Check the path.")
+        rules += found
+    return OwnRules(given, _once_each(rules))
+
+
+def is_rule_file_name(name: str) -> bool:
+    """Whether a folder's file of this name is loaded. Tests are not, nor are hidden and private files."""
+    path = Path(name.lower())
+    if path.suffix not in _SUFFIXES or path.name.startswith(".") or path.stem.endswith("_test"):
+        return False
+    return path.suffix == ".rego" or not (path.name.startswith(("_", "test_")) or path.name == "conftest.py")
+
+
+def _files_of(path: Path) -> list[Path]:
+    try:
+        if path.is_dir():
+            return list(_walk(path, set()))
+        if path.exists() and path.suffix.lower() not in _SUFFIXES:
+            raise InputError.at(path.as_posix(), "Is neither a .py file, a .rego file nor a folder. Check the path.")
+    except OSError as error:
+        message = f"Cannot be read: {error.strerror}. Check the path and its permissions."
+        raise InputError.at(error.filename or path, message) from None
+    return [path]
+
+
+def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
+    if (real := folder.resolve()) in visited:
+        return
+    visited.add(real)
+    for child in sorted(folder.iterdir()):
+        if child.name.startswith("."):
+            continue
+        if child.is_dir():
+            if not any((child / sign).exists() for sign in _SIGNS_OF_OTHER_CODE):
+                yield from _walk(child, visited)
+        elif is_rule_file_name(child.name):
+            yield child
+        elif child.is_symlink():
+            child.stat()  # a broken link may have led to a folder of rules
+
+
+def _read(path: Path) -> str:
+    text = files.decode(files.read_bytes(path, most_megabytes=_MOST_MEGABYTES), path.as_posix()).text
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _once_each(rules: "Iterable[Rule]") -> "tuple[Rule, ...]":
+    """A rule turns up again when one file imports another, or two paths overlap."""
+    by_id: dict[str, Rule] = {}
+    for rule in rules:
+        first, second = by_id.setdefault(rule.id, rule).location, rule.location
+        if (os.path.realpath(first.file), first.line) != (os.path.realpath(second.file), second.line):
+            message = f"There is a rule {rule.id} at {first} already. Rename one of them."
+            raise InputError.at(second.file, message, second.line)
+    return tuple(by_id.values())
