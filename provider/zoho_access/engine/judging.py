@@ -1,5 +1,6 @@
 """The one way from a file and an org to a verdict."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
@@ -20,12 +21,24 @@ class Terms:
     rules: OwnRules = OwnRules()  # noqa: RUF009
 
 
-def judge(desired: Desired, org: Org | None, terms: Terms, *, declared_only: bool = False) -> Plan:
-    """With no org, the file alone is judged. With `declared_only`, it speaks only for its own users."""
+def judge(
+    desired: Desired,
+    org: Org | None,
+    terms: Terms,
+    *,
+    declared_only: bool = False,
+    completed: Callable[[Plan], Plan] | None = None,
+) -> Plan:
+    """With no org, the file alone is judged. With `declared_only`, it speaks only for its own users.
+
+    `completed` adds to the plan before the rules see it.
+    """
     if org is None:
         plan = file_plan(desired, terms.day, terms.fail_on)
     else:
         plan = drift_plan(desired, org, terms.day, terms.fail_on, declared_only=declared_only)
+    if completed:
+        plan = completed(plan)
     if not desired.policies and terms.rules == OwnRules():
         return plan
     from zoho_access.policy.enforcing import enforce

@@ -1,0 +1,65 @@
+"""Judges a change: the files as they are, beside the files as they were."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from msgspec.structs import replace
+
+from zoho_access.desired.load import load
+from zoho_access.engine.judging import Terms, judge
+from zoho_access.engine.revision import Revision
+from zoho_access.model.desired import Desired
+from zoho_access.model.errors import InputError, ZohoAccessError
+from zoho_access.model.org import NotChecked, Org
+from zoho_access.model.plan import Plan
+from zoho_access.plan import loosening
+from zoho_access.plan.access_changes import access_changes
+from zoho_access.plan.build import conclude
+from zoho_access.plan.origins import Origins
+
+_NOTHING = Desired(users=())
+
+
+def review(paths: Sequence[Path], base: Revision, terms: Terms) -> Plan:
+    remaining = [path for path in paths if not base.was_deleted(path)]
+    return judge_since(base, load(remaining) if remaining else _NOTHING, None, terms)
+
+
+def judge_since(base: Revision, desired: Desired, org: Org | None, terms: Terms) -> Plan:
+    """The plan, with who gains and loses what, the controls that were loosened, and what the change is to blame for."""
+    loosened = [loosening.changed_rule_file(name) for name in base.changed_rule_files(terms.rules.paths)]
+    gaps = []
+    try:
+        before = base.desired()
+    except InputError as error:
+        before = None
+        loosened.append(loosening.unreadable_base(base.ref, str(error.problems[0])))
+        reason = "The file was not valid then, so everybody's access is listed as new."
+        gaps.append(NotChecked(f"what changed since {base.ref}", reason))
+    if before:
+        loosened += loosening.loosened_controls(before, desired, terms.day)
+    origins = None
+    if not gaps:
+        # A section that the change removes was not read from Zoho, and can cause nothing now.
+        unread: dict[str, Any] = {key: None for key in loosening.SECTIONS if getattr(desired, key) is None}
+        try:
+            origins = Origins(judge(replace(before, **unread), org, terms) if before else None)
+        except ZohoAccessError as error:  # it was for another org, say, or a rule fails on it
+            reason = f"The file as it was then cannot be judged: {error}"
+            gaps.append(NotChecked(f"which findings are new since {base.ref}", reason))
+
+    def since_base(plan: Plan) -> Plan:
+        admin_names = [each.name for each in org.profiles if each.builtin_admin] if org else ["Administrator"]
+        plan = replace(
+            plan,
+            kind="plan" if org else "review",
+            base=base.ref,
+            access_changes=access_changes(before or _NOTHING, desired, terms.day, admin_names),
+            not_checked=(*plan.not_checked, *gaps),
+            checked_rules=(*plan.checked_rules, loosening.RULE),
+        )
+        return conclude(plan, [*plan.findings, *loosened])
+
+    plan = judge(desired, org, terms, completed=since_base)
+    return origins.marked(plan) if origins else plan

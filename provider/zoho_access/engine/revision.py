@@ -1,0 +1,154 @@
+"""The access files as they were at a git revision."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path, PurePosixPath
+
+from zoho_access import files
+from zoho_access.desired import layout
+from zoho_access.desired.load import MOST_MEGABYTES, display_name, is_access_file_name, load_bytes
+from zoho_access.engine.git import Difference, Repository, Stored
+from zoho_access.model.desired import Desired
+from zoho_access.model.errors import InputError
+from zoho_access.policy.loading import is_rule_file_name
+
+_OWN_KEYS = "|".join(layout.FILE.keys.keys() - {"version"})
+_LOOKS_LIKE_OURS = re.compile(rf"""^["']?({_OWN_KEYS})["']?\s*:""", re.M | re.I)
+
+
+class Revision:
+    """What `paths` held at the commit where the checkout left `ref`."""
+
+    def __init__(self, ref: str, paths: Sequence[Path]) -> None:
+        self.ref = ref
+        self._repository = Repository(_folder_around(paths[0]))
+        self._commit = self._repository.fork_point(ref)
+        self._names = {path: self._name_of(path) for path in paths}
+        self._held = {path: dict(self._files_at(name, set())) for path, name in self._names.items()}
+        self.former_names: list[str] = []  # of files that stand in for a path that the revision lacks
+
+    def was_deleted(self, path: Path) -> bool:
+        """Whether the path held access files then, and is gone now."""
+        if os.path.lexists(path) or not self._held[path]:
+            return False
+        for each in self._differences:
+            if each.new and each.old in self._held[path] and not self._is_read(each.new):
+                new = self.shown(each.new)
+                raise InputError.at(display_name(path), f"Was renamed to {new}. Name that with --file.")
+        return True
+
+    def desired(self) -> Desired | None:
+        """None when there was no file yet. Raises InputError when there was one that cannot be read."""
+        held = {name: stored for found in self._held.values() for name, stored in found.items()}
+        # Only a path that is new can have had another name: a file that is moved into a folder had no effect before.
+        new_paths = [self._names[path] for path, found in self._held.items() if not found]
+        gone = [each for each in self._differences if each.old not in held] if new_paths else []
+        gone = [each for each in gone if is_access_file_name(each.old)]
+        renamed = [each.old for each in gone if each.new and any(_is_under(each.new, name) for name in new_paths)]
+        sources = self._read(held) | self._read_named(renamed)
+        # git sees a deletion where a file was split, rewritten, or moved without `git add`.
+        deleted = self._read_named([each.old for each in gone if each.new is None and not _is_hidden(each.old)])
+        deleted = {name: data for name, data in deleted.items() if _looks_like_ours(name, data)}
+        try:
+            return self._load(sources | deleted, held)
+        except InputError:
+            if sources and deleted:
+                return self._load(sources, held)
+            raise
+
+    def changed_rule_files(self, paths: Sequence[Path]) -> list[str]:
+        """The files among a team's own rules that were edited or taken away since."""
+        names = [name for path in paths if (name := self._repository.name_of(path)) is not None]
+
+        def counts(file: str | None) -> bool:
+            base = PurePosixPath(file or "").name
+            loadable = is_rule_file_name(base) or is_rule_file_name(base.lstrip("_"))  # a helper can be imported
+            return file in names or (loadable and any(_is_under(file or "", name) for name in names))
+
+        def only_moved(each: Difference) -> bool:
+            return not each.edited and counts(each.new) and _same_ending(each.old, each.new or "")
+
+        changed = [each for each in self._differences if counts(each.old)] if names else []
+        return [self.shown(each.old) for each in changed if not only_moved(each)]
+
+    def shown(self, name: str) -> str:
+        return display_name(self._repository.root / name)
+
+    def _load(self, sources: dict[str, bytes], held: dict[str, Stored]) -> Desired | None:
+        desired = load_bytes(sources) if sources else None
+        self.former_names = sorted(sources.keys() - map(self.shown, held))
+        return desired
+
+    @cached_property
+    def _differences(self) -> list[Difference]:
+        return list(self._repository.differences(self._commit))
+
+    def _name_of(self, path: Path) -> str:
+        name = self._repository.name_of(path)
+        if name is None:
+            message = f"Is outside the git checkout {self._repository.root}, so --base cannot compare it."
+            raise InputError.at(display_name(path), message)
+        return name
+
+    def _is_read(self, name: str) -> bool:
+        return any(_is_under(name, given) for given in self._names.values())
+
+    def _files_at(self, name: str, visited: set[str]) -> Iterator[tuple[str, Stored]]:
+        """The same choice of files as in a folder on disk."""
+        stored = self._repository.look_up(self._commit, name)
+        if stored is None or stored.id in visited:
+            return
+        if stored.kind != "tree":
+            yield name, stored
+            return
+        visited.add(stored.id)
+        for below, entry in self._repository.walk(stored.id):
+            child = str(PurePosixPath(name, below))
+            if _is_hidden(str(below)):
+                continue
+            if entry.kind == "link":
+                found = self._files_at(child, visited)
+                yield from ((file, each) for file, each in found if is_access_file_name(file) or each.kind != "blob")
+            elif entry.kind == "commit" or is_access_file_name(child):
+                yield child, entry
+
+    def _read_named(self, names: Sequence[str]) -> dict[str, bytes]:
+        return self._read({file: stored for name in names for file, stored in self._files_at(name, set())})
+
+    def _read(self, held: dict[str, Stored]) -> dict[str, bytes]:
+        for name, stored in held.items():
+            if stored.kind != "blob":
+                raise InputError.at(self.shown(name), "Is a submodule, or a link that leads out of the repository.")
+            if stored.size > MOST_MEGABYTES * files.MEGABYTE:
+                raise InputError.at(self.shown(name), f"Is over the size limit of {MOST_MEGABYTES} MB.")
+        # A link to a file that is read anyway must not make its users count twice.
+        unique = {stored: name for name, stored in reversed(held.items())}
+        contents = self._repository.contents(list(unique)) if unique else []
+        return dict(sorted(zip(map(self.shown, unique.values()), contents, strict=True)))
+
+
+def _folder_around(path: Path) -> Path:
+    absolute = Path(os.path.abspath(path))  # noqa: PTH100
+    return next(each for each in (absolute, *absolute.parents) if os.path.isdir(each) and not each.is_symlink())  # noqa: PTH112
+
+
+def _is_under(name: str, folder: str) -> bool:
+    return PurePosixPath(name).is_relative_to(folder or ".")
+
+
+def _is_hidden(name: str) -> bool:
+    return any(part.startswith(".") for part in PurePosixPath(name).parts)
+
+
+def _same_ending(old: str, new: str) -> bool:
+    """Whether a moved rule file is still loaded as it was."""
+    return is_rule_file_name(PurePosixPath(new).name) and not _is_hidden(new) and Path(old).suffix == Path(new).suffix
+
+
+def _looks_like_ours(name: str, data: bytes) -> bool:
+    with suppress(InputError):
+        return bool(_LOOKS_LIKE_OURS.search(files.decode(data, name).text))
+    return False

@@ -1,0 +1,158 @@
+"""The controls that one revision of the file weakens, compared with an earlier one."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date
+from typing import Any
+
+from msgspec.structs import asdict, replace
+
+from zoho_access.model.desired import Desired, PolicySetting
+from zoho_access.model.findings import Finding, Location, Severity, Waiver
+from zoho_access.model.rules import RULES, finding
+from zoho_access.model.text import listed, name_key
+from zoho_access.plan.waivers import waiver_for
+
+RULE = "loosened-control"
+# What each section can manage of its objects, and what a message calls that.
+SECTIONS = {
+    "roles": ("role", {"reports_to": "parent", "share_with_peers": "sharing with peers"}),
+    "profiles": ("profile", {}),
+    "groups": ("group", {"members": "membership"}),
+    "territories": ("territory", {"users": "membership"}),
+}
+
+
+def loosened_controls(before: Desired, after: Desired, day: date) -> list[Finding]:
+    """Only a waiver that both revisions have can excuse one: a change must not bring its own."""
+    found = [
+        *_policies(before, after),
+        *_guards(before, after),
+        *_waivers(before, after, day),
+        *_reach(before, after),
+        *_sections(before, after),
+    ]
+    return [
+        replace(each, waiver=waiver_for(each, after.waivers, day)) if waiver_for(each, before.waivers, day) else each
+        for each in found
+    ]
+
+
+def changed_rule_file(name: str) -> Finding:
+    message = "This file of your own rules was edited or taken away, which may weaken them. Read the difference."
+    return _loosened(f"policy:{name}", message, Location(name, 1))
+
+
+def unreadable_base(ref: str, problem: str) -> Finding:
+    return _loosened("org", f"Any control may have been loosened: the file cannot be read at {ref}. {problem}", None)
+
+
+def _loosened(subject: str, message: str, location: Location | None) -> Finding:
+    return finding(RULE, subject, message, location=location, source="file")
+
+
+def _policies(before: Desired, after: Desired) -> Iterator[Finding]:
+    now = {each.rule: each for each in after.policies}
+    for old in before.policies:
+        subject, new = f"policy:{old.rule}", now.get(old.rule)
+        if new is None:
+            yield _loosened(subject, "The policy is switched off.", after.locations.get("policies"))
+            continue
+        ways = list(_weaker_value(old.rule, old.value, new.value))
+        if _severity(new).rank < _severity(old).rank:
+            ways.append(f"The severity goes from {_severity(old)} to {_severity(new)}.")
+        if ways:
+            yield _loosened(subject, " ".join(ways), new.location)
+
+
+def _severity(setting: PolicySetting) -> Severity:
+    return setting.severity or RULES[setting.rule].severity
+
+
+def _weaker_value(rule: str, old: Any, new: Any) -> Iterator[str]:
+    if isinstance(old, int):
+        if new < old if rule.startswith("min") else new > old:
+            yield f"The limit goes from {old:,} to {new:,}."
+    elif rule == "role-profiles":
+        allowed = {name_key(role): profiles for role, profiles in new.items()}
+        for role, profiles in old.items():
+            if name_key(role) not in allowed:
+                yield f"The role {role} may now hold any profile."
+            elif more := _beyond(allowed[name_key(role)], profiles):
+                yield f"The role {role} may now also hold {more}."
+    elif rule == "forbidden-pairs":
+        was, now = ([f"{pair['role']} with {pair['profile']}" for pair in pairs] for pairs in (old, new))
+        if gone := _beyond(was, now):
+            yield f"No longer forbidden: {gone}."
+    elif rule == "required-meta":
+        if keys := [key for key in old if key not in new]:
+            yield f"No longer required: {listed(keys)}."
+    elif domains := [domain for domain in new if domain not in old]:
+        yield f"Now also allowed: {listed(domains, len(domains))}."
+
+
+def _beyond(names: Iterable[str], others: Iterable[str]) -> str:
+    known = set(map(name_key, others))
+    extra = [name for name in names if name_key(name) not in known]
+    return listed(extra, len(extra))
+
+
+def _guards(before: Desired, after: Desired) -> Iterator[Finding]:
+    for guard, old in asdict(before.guards).items():
+        new = getattr(after.guards, guard)
+        if new < old if guard.startswith("min") else new > old:
+            yield _loosened(f"guard:{guard}", f"The limit goes from {old:g} to {new:g}.", after.locations.get("guards"))
+
+
+def _waivers(before: Desired, after: Desired, day: date) -> Iterator[Finding]:
+    earlier = defaultdict(list)
+    for waiver in before.waivers:
+        earlier[waiver.rule].append(waiver)
+    for new in after.waivers:
+        ends = max((old.until for old in earlier[new.rule] if _includes(old, new)), default=None)
+        if new.until >= day and (ends is None or ends < new.until):
+            what = (
+                f"The waiver for {new.subject} goes from {ends} to"
+                if ends
+                else f"A new waiver for {new.subject}, until"
+            )
+            yield _loosened(f"waiver:{new.rule}", f"{what} {new.until} ({new.reason}).", new.location)
+
+
+def _includes(old: Waiver, new: Waiver) -> bool:
+    """Whether the old waiver names all that the new one does. A * in the new subject needs a * in the old."""
+    if old.subject == new.subject:
+        return True
+    if "?" in old.subject and "*" in new.subject:
+        return False
+    return old.covers(Finding(rule=new.rule, severity=Severity.INFO, subject=new.subject, message=""))
+
+
+def _reach(before: Desired, after: Desired) -> Iterator[Finding]:
+    """Which org the file governs, and whom it treats as an admin or a stranger."""
+    at = after.locations.get
+    if gone := _beyond(before.admin_profiles, after.admin_profiles):
+        yield _loosened("admin_profiles", f"No longer listed as an admin profile: {gone}.", at("admin_profiles"))
+    if (before.unmanaged, after.unmanaged) == ("deactivate", "report"):
+        yield _loosened("unmanaged", "Undeclared users are only reported, and no longer deactivated.", at("unmanaged"))
+    for key, old, new in (("id", before.org_id, after.org_id), ("datacenter", before.datacenter, after.datacenter)):
+        if old and old != new:
+            message = f"The file moves from {old} to {new}." if new else f"The file is no longer pinned to {old}."
+            yield _loosened(f"org:{key}", message, at("org"))
+    if not after.users:
+        yield _loosened("section:users", "The access file is deleted, so nothing is checked any more.", None)
+
+
+def _sections(before: Desired, after: Desired) -> Iterator[Finding]:
+    for section, (kind, parts) in SECTIONS.items():
+        old_objects, new_objects = getattr(before, section), getattr(after, section)
+        if old_objects is not None and new_objects is None:
+            yield _loosened(f"section:{section}", f"The section is removed, so {section} are no longer checked.", None)
+        now = {name_key(each.name): each for each in new_objects or ()}
+        for old in old_objects or ():
+            if new := now.get(name_key(old.name)):
+                dropped = [words for key, words in parts.items() if getattr(new, key) is None is not getattr(old, key)]
+                if kind == "profile":
+                    dropped = [name for name, on in old.permissions.items() if not on and new.wants(name) is None]
+                if dropped:
+                    yield _loosened(f"{kind}:{new.name}", f"No longer checked: {listed(dropped, 20)}.", new.location)
