@@ -17,8 +17,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-# Western words never hold four accented letters in a row; Cyrillic, Greek and East Asian code pages do.
-_OTHER_SCRIPT = re.compile(rb"[\xc0-\xff][\x80-\xff]{3}")
+# Bytes that Windows-1252 would read without complaint, and wrongly.
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\x9f\xa1-\xff]{4}"  # a word in Cyrillic, Greek or an East Asian code page
+    rb"|[\x82\x83\x87-\x89\x98]|(?:[\x8b\x8e\x91-\x97\x99\x9b][\x40-\xfc]){2}"  # Shift-JIS, or DOS
+    rb"|[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]"  # an accent or a quote in UTF-8
+)
 
 
 class Decoded(NamedTuple):
@@ -53,7 +57,7 @@ def decode(data: bytes, name: str) -> Decoded:
     except UnicodeDecodeError as error:
         line = body.count(b"\n", 0, error.start) + 1
     # A file that is partly UTF-8 would be garbled by any code page.
-    if not encoding and not _partly_utf8(body) and not _OTHER_SCRIPT.search(body):
+    if not encoding and not _partly_utf8(body) and not _NOT_WESTERN.search(body):
         try:
             return Decoded(body.decode("cp1252"), "cp1252", b"")
         except UnicodeDecodeError:
