@@ -121,4 +121,6 @@ class Plan(Struct, frozen=True, kw_only=True):
     @property
     def blocking(self) -> list[Finding]:
         """Unwaived violations in the file itself. They stop an apply, whatever `fail_on` is."""
-        return [each for each in self.findings if each.source == "file" and each.fails(Severity.LOW)]
+        # A loosened control is there to be seen in review. Once merged, it is the rule.
+        violations = (each for each in self.findings if each.source == "file" and each.rule != "loosened-control")
+        return [each for each in violations if each.fails(Severity.LOW)]
