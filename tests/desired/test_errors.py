@@ -69,6 +69,26 @@ def test_fields_cannot_bypass_the_guards(errors, name):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "users: {a@example.com: {fields: {NAME: x}}}",
+        "users: [{email: a@example.com, Fields: {NAME: x}}]",
+        "users: {a@example.com: {meta: &m {NAME: x}, fields: {<<: *m}}}",
+        "users: {a@example.com: {meta: {k: &k NAME}, fields: {*k : x}}}",
+        ADA + "templates: {unused: {fields: {NAME: null}}}",
+    ],
+)
+@pytest.mark.parametrize(
+    "name",
+    ["Role", '" profile "', '"\\x73tatus"', "e-mail", "I_D", "reportingTo", "profile.id", "role[id]", '"role\\0"',
+     "\uff52ole", "\u017ftatus", "pro\u200bfile"],
+)  # fmt: skip
+def test_no_spelling_or_route_gets_a_guarded_key_into_fields(errors, text, name):
+    (message,) = errors(text.replace("NAME", f'"{name}"' if "[" in name else name))
+    assert "cannot be set under fields" in message or "Expected a field's API name" in message
+
+
+@pytest.mark.parametrize(
     ("line", "cause"),
     [
         ("version: 2", "reads version 1"),

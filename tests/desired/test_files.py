@@ -27,6 +27,7 @@ SAVED = {
     "tabs, aligned after a dash": CLEAN.replace("\n  ", "\n\t").replace("\t    city", "\t\t\tcity").encode(),
     "tab on a blank line": CLEAN.replace("\n\n", "\n\t\n").encode(),
     "no-break spaces": CLEAN.replace("  ", "\xa0\xa0").replace(": ", ":\xa0").encode(),
+    "no-break space before a comment": CLEAN.replace("Müller", "Müller\xa0\xa0# maiden name").encode(),
     "empty document after": (CLEAN + "---\n").encode(),
 }
 
@@ -34,6 +35,28 @@ SAVED = {
 @pytest.mark.parametrize("way", SAVED)
 def test_a_file_reads_the_same_however_it_was_saved(way):
     assert load_bytes({"a": SAVED[way]}) == load_bytes({"a": CLEAN.encode()})
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Иванов".encode("cp1251"),
+        "Νίκος".encode("cp1253"),
+        "王伟".encode("gbk"),
+        "민준".encode("cp949"),
+        "山田".encode("cp932"),
+        "ガウディ".encode("cp932"),
+        "Müller".encode() + b" \xe9",
+    ],
+)
+def test_another_code_page_is_not_taken_for_windows_1252(name):
+    with pytest.raises(InputError, match=r"^a:4: .* Save it again as UTF-8"):
+        load_bytes({"a": CLEAN.encode().replace("Müller".encode(), name)})
+
+
+@pytest.mark.parametrize("name", ["Conceição", "Þórður", "Šiška", "O\u2019Neil", "„Größe“"])
+def test_western_names_pass_for_windows_1252(name):
+    assert load_bytes({"a": CLEAN.replace("Müller", name).encode("cp1252")}).users[0].last_name == name
 
 
 def test_mixed_indentation_names_the_line(errors):

@@ -50,6 +50,16 @@ def test_a_user_with_every_key(read):
     assert msgspec.json.encode(desired)  # refuses the loader's own subclasses of str and dict
 
 
+def test_a_tag_says_what_a_quoted_value_is(read):
+    (user,) = read('users: {a@x.io: {reports_to: !!null "null", role: !!str null, meta: {vip: !!bool "true"}}}').users
+    assert (user.reports_to, user.role, user.meta) == ("", "null", {"vip": True})
+
+
+def test_a_kelvin_sign_does_not_pass_for_somebodys_k(read):
+    emails = ["\u212aim@x.io", "kim@x.io"]
+    assert [user.email for user in read(f"users: [{', '.join(emails)}]").users] == emails
+
+
 def test_a_list_reads_like_a_map(read):
     users = read("users:\n- role: CEO\n  email: A@example.com\n- b@example.com\n").users
     assert [(user.email, user.role, user.location.line) for user in users] == [

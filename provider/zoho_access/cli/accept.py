@@ -2,17 +2,18 @@
 
 import shlex
 from datetime import date
-from difflib import unified_diff
 from pathlib import Path
 
 import click
 
 from zoho_access.cli import console, options
 from zoho_access.desired import accept as accepting
+from zoho_access.desired.changed_lines import changed_lines
 from zoho_access.desired.load import load_bytes, read_files
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.engine.reading import read_live
 from zoho_access.files import decode
+from zoho_access.model.org import Org
 from zoho_access.model.text import counted, listed
 from zoho_access.report.terminal import Look, Page
 from zoho_access.report.words import verdict_line
@@ -30,7 +31,7 @@ def accept(
     """Write Zoho's values into the access file, for everybody or for those named. Comments and other lines stay.
 
     An unexpected admin is accepted only by name. Name other objects as role:NAME, profile:NAME, group:NAME or
-    territory:NAME.
+    territory:NAME. Exits with 0 even if drift remains: `plan` is the check.
 
     \b
     Examples:
@@ -38,27 +39,50 @@ def accept(
       zoho-access accept bo@example.com role:Sales
     """
     sources = read_files(files)
-    desired = load_bytes(sources)
-    with console.progress("Reading users") as progress:
-        org = read_live(desired.wanted(), snapshot=snapshot, datacenter=desired.datacenter, progress=progress)
+    org = _read_org(sources, snapshot)
     acceptance = accepting.accept(sources, org, lambda edited: judge(edited, org, Terms(day=as_of)), subjects)
     if not dry_run:
         accepting.save(acceptance)
-    console.show(_account(acceptance, dry_run))
-
-
-def _account(acceptance: accepting.Acceptance, dry_run: bool) -> str:
     page = Page(Look(console.look().colour))
+    _show_edits(page, acceptance)
+    given = {"files": [f"--file={path}" for path in files], "snapshot": [f"--snapshot={snapshot}"]}
+    given["as_of"] = [f"--as-of={as_of}"]
+    _show_outcome(
+        page, acceptance, [flag for name in given if options.was_given(name) for flag in given[name]], dry_run
+    )
+    console.show(str(page))
+
+
+def _read_org(sources: dict[str, bytes], snapshot: Path | None) -> Org:
+    desired = load_bytes(sources)
+    with console.progress("Reading users") as progress:
+        return read_live(desired.wanted(), snapshot=snapshot, datacenter=desired.datacenter, progress=progress)
+
+
+def _show_edits(page: Page, acceptance: accepting.Acceptance) -> None:
     for name in acceptance.changed_files:
-        before, after = (decode(side[name], name).text.splitlines() for side in (acceptance.before, acceptance.after))
-        for line in unified_diff(before, after, name, name, n=1, lineterm=""):
-            page.add(line.expandtabs(2), fg={"+": "green", "-": "red"}.get(line[0]))
+        before, after = (decode(side[name], name).text.expandtabs(2) for side in (acceptance.before, acceptance.after))
+        for hunk in changed_lines(before, after):
+            page.heading(f"{name}:{hunk.line}")
+            for mark, lines, colour in (
+                (" ", hunk.parents, None),
+                ("-", hunk.removed, "red"),
+                ("+", hunk.added, "green"),
+            ):
+                for line in lines:
+                    page.add(f"{mark} {line}", fg=colour)
     page.gap()
+
+
+def _show_outcome(page: Page, acceptance: accepting.Acceptance, flags: list[str], dry_run: bool) -> None:
+    """`flags` make a suggested command read the same files and the same org."""
     for held in acceptance.held_back:
+        dashes = ["--"] if held.subject.startswith("-") else []
         page.add(f"Held back: {held.subject}. Accepting it would {held.reason}.", fg="yellow")
-        page.add(f"If that is meant: zoho-access accept {shlex.join(held.names)}", 2)
+        page.add(f"If that is meant: {shlex.join(['zoho-access', 'accept', *flags, *dashes, *held.names])}", 2)
     entries = counted(len({(each.section, each.name) for each in acceptance.updates}), "entry", "entries")
     done = f"{'Would update' if dry_run else 'Updated'} {entries} in {listed(acceptance.changed_files)}."
+    plan = acceptance.plan
+    page.notes("Not checked:", [f"{gap.what}: {gap.reason}" for gap in plan.not_checked])
     page.heading(done if acceptance.updates else "Nothing was changed.")
-    page.add(f"{'Then' if dry_run and acceptance.updates else 'Now'}: {verdict_line(acceptance.plan)}")
-    return str(page)
+    page.add(f'A plan {"would then say" if dry_run and acceptance.updates else "now says"} "{verdict_line(plan)}"')

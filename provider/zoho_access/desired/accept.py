@@ -42,6 +42,7 @@ def accept(
         decisions = Decisions(desired, org, plan, named)
         if not decisions.updates:
             return Acceptance(sources, current, updates, list(decisions.held.values()), plan)
+        del plan  # a large org's is too big to hold twice
         current = rewrite(current, desired, decisions.updates)
         try:
             edited = load_bytes(current)

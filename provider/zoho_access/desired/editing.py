@@ -1,7 +1,7 @@
 """Edits YAML text in place. Every line that an edit does not need stays as it is, and every comment stays."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Container, Sequence
 from typing import Any
 
 from zoho_access.desired.quoting import flow
@@ -14,8 +14,8 @@ _GAP = r"(?:\s|#[^\r\n]*)*+"
 class Editor(Layout):
     """Collects edits against the original text. Edit a node's children before adding to it."""
 
-    def __init__(self, text: str, name: str, encoding: str) -> None:
-        super().__init__(text, name)
+    def __init__(self, text: str, name: str, encoding: str, user_lines: Container[int]) -> None:
+        super().__init__(text, name, user_lines)
         self._encoding = encoding
         self._splices: list[tuple[int, int, str]] = []
         self._step = "\t" if self.uses_tabs else "  "
@@ -91,7 +91,7 @@ class Editor(Layout):
     def _first_mark(self, child: Span) -> int:
         """Where an entry of a block collection begins: at its key, or its dash."""
         if child.key:
-            return child.key.start
+            return child.entry_start
         start = self.line_start(child.start)
         while start and not self.text.startswith("-", self.skip(r"[ \t\xa0]*", start)):
             start = self.line_start(start - 1)
@@ -112,6 +112,7 @@ class Editor(Layout):
         last = node.children[-1] if node.children else None
         trailing_comma = last is not None and self._past_comma(last) > last.end
         needs_comma = last is not None and id(last) not in gone and not trailing_comma
+        comma = " ," if last and last.key and last.start == last.end else ","  # a colon must not touch it
         if not texts:
             if kept and last and id(last) in gone and not trailing_comma and not self._starts_line(last.entry_start):
                 self._splices.append((kept[-1].end, self.skip(r" *, *(?=[^\s#])", kept[-1].end), ""))
@@ -120,11 +121,11 @@ class Editor(Layout):
         elif self._starts_line(last.entry_start):
             separator = ",\n" + self.before(last.entry_start)
             end = self._past_comma(last)
-            self._insert(end, "," if needs_comma else "")
+            self._insert(end, comma if needs_comma else "")
             end = self.line_end(end) if self._starts_line(close) else self.skip(" *" if id(last) in gone else "", end)
             self._insert(end, separator[1:] + separator.join(texts) + ("," if trailing_comma else ""))
         else:
-            lead = ", " if needs_comma else "" if id(last) in gone else " "
+            lead = f"{comma} " if needs_comma else "" if id(last) in gone else " "
             self._insert(self._past_comma(last), lead + ", ".join(texts))
 
     def _remove_from_flow(self, child: Span) -> None:

@@ -170,7 +170,7 @@ TEMPLATE = Record(
         "first_name": Key(TEXT.or_null(""), "The first name; null for none."),
         "last_name": Key(TEXT.or_null(""), "The last name; null for none."),
         "status": Key(choice(["active", "inactive"]), "Whether they should have access. The default is active."),
-        "reports_to": Key(EMAIL.or_null(""), "The manager's email; null for nobody."),
+        "reports_to": Key(scalars.MANAGER, "The manager's email; null for nobody."),
         "from": Key(DAY.or_null(None), "They are not expected before this day."),
         "until": Key(DAY.or_null(None), "The last day of access."),
         "elevated": Key(Nullable(ELEVATION), "A profile held for a while in place of the usual one."),

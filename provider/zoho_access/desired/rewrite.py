@@ -12,7 +12,7 @@ from zoho_access.desired.spans import Span
 from zoho_access.desired.updates import Update, entry_key
 from zoho_access.model.desired import Desired, permission_key
 from zoho_access.model.errors import InputError
-from zoho_access.model.text import name_key, printable
+from zoho_access.model.text import email_key, name_key, printable
 
 
 def rewrite(sources: Mapping[str, bytes], desired: Desired, updates: list[Update]) -> dict[str, bytes]:
@@ -29,7 +29,8 @@ def rewrite(sources: Mapping[str, bytes], desired: Desired, updates: list[Update
     rewritten = dict(sources)
     for name, sections in by_file.items():
         text, encoding, mark = files.decode(sources[name], name)
-        editor = Editor(text, name, encoding)
+        user_lines = {each.before.location.line for each in sections.get("users", ()) if each.before}
+        editor = Editor(text, name, encoding, user_lines)
         admin_profiles = [each.name for each in sections.pop("admin_profiles", ())]
         for section, its_updates in sections.items():
             _update_section(editor, name, section, its_updates)
@@ -88,7 +89,7 @@ def _update_entry(editor: Editor, entry: Span, update: Update) -> None:
     if entry.kind == "scalar":
         editor.replace(entry, values if entry.key else {"email": update.name} | values)
     elif entry.kind == "list" and set(values) == {"users"}:
-        _set(editor, entry, values["users"], whole["users"], str.lower)
+        _set(editor, entry, values["users"], whole["users"], email_key)
     elif entry.kind != "map" and update.section == "groups":
         editor.replace(entry, update.after().members)
     elif entry.kind != "map" and update.section == "territories":
@@ -105,7 +106,7 @@ def _update_map(editor: Editor, entry: Span, values: Values, whole: Values) -> N
     added: list[Addition] = []
     for key, value in values.items():
         if (node := _child(entry, key)) is not None:
-            identity = {"permissions": permission_key, "fields": spelling, "users": str.lower}.get(key, name_key)
+            identity = {"permissions": permission_key, "fields": spelling, "users": email_key}.get(key, name_key)
             _set(editor, node, value, whole[key], identity)
         else:
             added.append((key, whole[key] if _child(entry, "<<") else value))

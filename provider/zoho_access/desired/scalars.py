@@ -9,7 +9,7 @@ from zoho_access.desired.problems import shown
 from zoho_access.desired.shapes import InvalidError, Scalar, spelling
 from zoho_access.model.dates import parse_day
 from zoho_access.model.rules import RULES
-from zoho_access.model.text import did_you_mean
+from zoho_access.model.text import did_you_mean, email_key
 
 _DOMAIN = r'[^@\s,;:<>"/*.]+(?:\.[^@\s,;:<>"/*.]+)+'
 _EMAIL = re.compile(rf'[^@\s,;:<>"*]+@{_DOMAIN}')
@@ -71,11 +71,10 @@ def as_boolean(text: str) -> bool | None:
     return _BOOLEANS.get(text.strip().lower())
 
 
-@lru_cache(maxsize=1024)  # managers come again and again
 def _email(text: str) -> str:
     if not is_email(text):
         raise ValueError
-    return text.lower()
+    return text.lower() if text.isascii() else email_key(text)
 
 
 def _id(text: str) -> str:
@@ -139,6 +138,8 @@ _TEXT = {"type": ["string", "number", "boolean"], "pattern": r"\S"}
 NAME = Scalar("a name", _TEXT)
 TEXT = Scalar("text", _TEXT)
 EMAIL = Scalar("an email address", {"type": "string", "pattern": rf"^\s*{_EMAIL.pattern}\s*$"}, _email)
+# Managers come again and again, so each is checked once and held once.
+MANAGER = Scalar(EMAIL.what, EMAIL.json, lru_cache(maxsize=16_384)(_email), null="")
 ID = Scalar("Zoho's id, in digits", {"type": ["string", "integer"], "pattern": r"^\s*[0-9]+\s*$", "minimum": 0}, _id)
 DOMAIN = Scalar("a whole domain such as example.com", {"type": "string", "pattern": f"^@?{_DOMAIN}$"}, _domain)
 DAY = Scalar("a date such as 2027-01-31", {"type": ["string", "integer"], "pattern": "[0-9]{4}"}, _day)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from sys import intern
 from typing import Any, NamedTuple, Protocol
 
 from msgspec import Struct
@@ -192,7 +193,7 @@ class Record:
         readers, texts = self._readers, self._texts
         for key, value in node.items():
             if key in texts and type(value) is str and key not in values and (text := value.strip()):
-                values[key] = text  # most of a large file, so it costs no call
+                values[key] = intern(text)  # most of a large file, so it skips the shape, and each name is held once
                 continue
             name = key if key in readers else self._spellings.get(spelling(key))
             if name is None:

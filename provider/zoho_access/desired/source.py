@@ -13,6 +13,7 @@ _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\uff
 _ORDINARY_BYTES = bytes([9, 10, 13, *range(32, 127)])
 _COMMENT_CUT_BY_CR = re.compile(r"^[^#\n]*#[^\r\n]*\r+[^\r\n]", re.M)
 _LAYOUT = re.compile(r"^[ \t\xa0-]*+(?:[^\n:#\"']*:\xa0+)?", re.M)  # the indentation, and the gap after a key
+_GAP_BEFORE_COMMENT = re.compile(r"\xa0(?=#\s)")
 _CONFLICT = re.compile(r"^(<{7}|>{7}) ", re.M)
 _ADVICE = {
     "mapping values are not allowed": "Check the indentation, and put quotes around a value that holds ': '.",
@@ -40,6 +41,7 @@ def prepared(text: str, name: str) -> str:
         raise _error_at(name, text, odd.start(), message)
     if "\xa0" in text:  # pasted from a web page
         text = _LAYOUT.sub(lambda match: match[0].replace("\xa0", " "), text)
+        text = _GAP_BEFORE_COMMENT.sub(" ", text)
     return _without_tabs(text) if "\t" in text else text
 
 

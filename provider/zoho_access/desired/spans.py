@@ -1,7 +1,7 @@
 """Where each value of a YAML file stands in its text."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import accumulate
 from typing import Any, Literal
 
@@ -9,6 +9,9 @@ import yaml
 from msgspec import Struct
 
 from zoho_access.desired import source
+from zoho_access.desired.shapes import spelling
+
+_Part = Literal["file", "users", None]
 
 
 class Span(Struct, gc=False):
@@ -21,6 +24,7 @@ class Span(Struct, gc=False):
     flow: bool = False
     shared: bool = False  # an alias repeats it
     key: "Span | None" = None
+    explicit: bool = False  # its key follows "? "
     children: "tuple[Span, ...]" = ()
 
     @property
@@ -29,7 +33,7 @@ class Span(Struct, gc=False):
 
     @property
     def entry_start(self) -> int:
-        return (self.key or self).start
+        return (self.key or self).start - 2 * self.explicit
 
     @property
     def is_block(self) -> bool:
@@ -44,10 +48,14 @@ class Span(Struct, gc=False):
 
 
 class Layout:
-    """A file that the loader has taken, with offsets into its text exactly as it was saved."""
+    """A file that the loader has taken, with offsets into its text exactly as it was saved.
 
-    def __init__(self, text: str, name: str) -> None:
+    To save memory, it keeps only the users who start on `user_lines`, and the last one.
+    """
+
+    def __init__(self, text: str, name: str, user_lines: Container[int]) -> None:
         self.text = text
+        self._user_lines = user_lines
         self.newline = found[0] if (found := re.search(r"\r*\n|\r", text)) else "\n"
         self.uses_tabs = re.search(r"[\r\n]\t+[^\s#]", text) is not None
         prepared = source.prepared(text, name)
@@ -61,10 +69,11 @@ class Layout:
         ]
         self._anchors: dict[str, Span] = {}
         self._events = source.events(prepared)
-        self.root = self._node(next(event for event in self._events if type(event) is yaml.MappingStartEvent))
+        self.root = self._node(next(event for event in self._events if type(event) is yaml.MappingStartEvent), "file")
 
     def line_start(self, index: int) -> int:
-        return self.text.rfind(self.newline[-1], 0, index) + 1
+        start = self.text.rfind("\n", 0, index) + 1
+        return self.text.rfind("\r", start, index) + 1 or start
 
     def line_end(self, index: int) -> int:
         return self.skip(r"[^\r\n\x1a]*", index)
@@ -97,7 +106,7 @@ class Layout:
     def _offset(self, mark: Any) -> int:
         return self._origins[mark.line] + int(mark.column) if mark.line < len(self._origins) else len(self.text)
 
-    def _node(self, event: Any) -> Span:
+    def _node(self, event: Any, part: _Part = None) -> Span:
         node = Span("scalar", self._offset(event.start_mark), self._offset(event.end_mark))
         if type(event) is yaml.AliasEvent:
             anchored = self._anchors[str(event.anchor)]
@@ -110,18 +119,23 @@ class Layout:
             if event.style in ("|", ">"):
                 node.end = node.start + len(self.text[node.start : node.end].rstrip())
         else:
-            self._fill(node, event)
+            self._fill(node, event, part)
         return node
 
-    def _fill(self, node: Span, start: Any) -> None:
+    def _fill(self, node: Span, start: Any, part: _Part) -> None:
         node.kind = "map" if type(start) is yaml.MappingStartEvent else "list"
         node.flow = bool(start.flow_style)
-        children = []
+        children: list[Span] = []
+        last_is_needed = True
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
+            if not last_is_needed:
+                children.pop()
+            last_is_needed = part != "users" or event.start_mark.line + 1 in self._user_lines
             child = self._node(event)
             if node.kind == "map":
-                key, child = child, self._node(next(self._events))
-                child.key = key
+                holds_users = part == "file" and spelling(child.text) == "users"
+                key, child = child, self._node(next(self._events), "users" if holds_users else None)
+                child.key, child.explicit = key, self.text.endswith("? ", 0, key.start)
                 if child.start == child.end:  # nothing is written: its place is right after the colon
                     child.start = child.end = self.skip(r"[ \t]*:", key.end)
             children.append(child)

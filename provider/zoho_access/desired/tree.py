@@ -22,6 +22,7 @@ _NULLS = frozenset({"", "~", "null"})
 _SPECIAL = _NULLS | {"true", "True", "TRUE", "false", "False", "FALSE"}
 _CORE = "tag:yaml.org,2002:"
 _HARMLESS_TAGS = {_CORE + name for name in ("str", "int", "float", "bool", "null", "timestamp", "map", "seq", "merge")}
+_TYPED = (_CORE + "null", _CORE + "bool")  # these tags hold even for a quoted value
 _TOO_DEEP = f"Is nested deeper than the limit of {MOST_NESTING} levels. Flatten it."
 _OPEN = object()  # an anchor whose value has not ended yet
 Placed = TypeVar("Placed", Text, Map, Items)
@@ -114,7 +115,7 @@ class _Builder:
 
     def scalar(self, event: Any, depth: int) -> str | None:
         text: str = event.value
-        if text in _SPECIAL and not event.style and event.tag != _CORE + "str":
+        if text in _SPECIAL and (event.tag in _TYPED if event.tag else not event.style):
             return None if text in _NULLS else self.placed(Flag(text), event)
         return self.placed(Text(text), event) if depth <= self.placed_depth else text
 
