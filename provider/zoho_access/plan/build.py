@@ -60,7 +60,7 @@ def drift_plan(
         _outline(desired, desired_view(desired, day, org), fail_on),
         kind="plan",
         org=_org_name(org),
-        summary=_summary(live, org.api_calls),
+        summary=summary_of(live, org.api_calls),
         resource_changes=rehearsal.changes(),
         not_checked=(*org.not_checked, *context.not_checked, *_licence_gap(rehearsal)),
         left_alone=0 if declared_only else _left_alone(context),
@@ -83,8 +83,7 @@ def conclude(plan: Plan, findings: Iterable[Finding]) -> Plan:
     """The plan with exactly these findings: waived, sorted, joined by the notices, and with its verdict."""
     day = plan.as_of
     found = [each for each in findings if each.rule not in NOTICES]
-    # Without Zoho's side, nobody can tell that a waiver has nothing to excuse.
-    notices = [*waiver_notices(plan.waivers, found, day, None if plan.live else ()), *elevation_notices(plan.desired)]
+    notices = [*waiver_notices(plan, found), *elevation_notices(plan.desired)]
     if plan.waivers:
         # A change must not bring the waiver that excuses it for loosening a control.
         found = [
@@ -110,7 +109,7 @@ def _outline(desired: Desired, view: OrgView, fail_on: Severity) -> Plan:
         fail_on=fail_on,
         org=OrgName(id=desired.org_id, datacenter=desired.datacenter),
         files=desired.files,
-        summary=_summary(view, 0),
+        summary=summary_of(view, 0),
         unmanaged=desired.unmanaged,
         guards=GuardReport(limits=desired.guards),
         waivers=desired.waivers,
@@ -123,7 +122,7 @@ def _org_name(org: Org) -> OrgName:
     return OrgName(id=info.id, name=info.name, datacenter=datacenter) if info else OrgName(datacenter=datacenter)
 
 
-def _summary(view: OrgView, api_calls: int) -> Summary:
+def summary_of(view: OrgView, api_calls: int) -> Summary:
     admin_flags = [person.admin for person in view.users if person.status in ("active", "invited")]
     return Summary(users=len(view.users), active=len(admin_flags), admins=sum(admin_flags), api_calls=api_calls)
 

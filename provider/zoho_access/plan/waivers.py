@@ -1,10 +1,13 @@
 """Excuses findings for a while, and says when an excuse or an elevation runs out."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 from zoho_access.model.findings import Finding, Waiver
-from zoho_access.model.rules import finding
+from zoho_access.model.plan import Plan
+from zoho_access.model.rules import RULES, finding
+from zoho_access.model.text import did_you_mean
 from zoho_access.model.view import OrgView
 
 NOTICE_DAYS = 7
@@ -15,16 +18,21 @@ def waiver_for(found: Finding, waivers: Iterable[Waiver], day: date) -> Waiver |
     return next((waiver for waiver in waivers if day <= waiver.until and waiver.covers(found)), None)
 
 
-def waiver_notices(
-    waivers: Iterable[Waiver], findings: Sequence[Finding], day: date, checked_rules: Sequence[str] | None
-) -> Iterator[Finding]:
-    """Only a waiver for one of `checked_rules` can be called unused; None stands for every rule."""
-    for waiver in waivers:
+def waiver_notices(plan: Plan, findings: Sequence[Finding]) -> Iterator[Finding]:
+    day = plan.as_of
+    by_rule = defaultdict(list)
+    for each in findings:
+        by_rule[each.rule].append(each)
+    for waiver in plan.waivers:
         about = f"The waiver of {waiver.rule} ({waiver.reason})"
-        checked = checked_rules is None or waiver.rule in checked_rules
+        # Without Zoho's side, nobody can tell that a waiver has nothing to excuse. One for changes may wait for them.
+        can_tell = plan.live is not None and waiver.rule != "loosened-control"
         if waiver.until < day:
             rule, message = "ended-waiver", f"{about} ended on {waiver.until}. Renew or remove it."
-        elif checked and not any(map(waiver.covers, findings)):
+        elif waiver.rule not in RULES and waiver.rule not in plan.checked_rules:
+            cure = did_you_mean(waiver.rule, [*RULES, *plan.checked_rules]) or " Check its spelling, and --policy."
+            rule, message = "unused-waiver", f"{about} names no rule that was run.{cure}"
+        elif can_tell and not any(map(waiver.covers, by_rule[waiver.rule])):
             rule, message = "unused-waiver", f"{about} excuses nothing. Remove it, or check its rule and subject."
         elif (waiver.until - day).days <= NOTICE_DAYS:
             rule, message = "ending-waiver", f"{about} ends on {waiver.until}."

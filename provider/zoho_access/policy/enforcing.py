@@ -31,6 +31,7 @@ def enforce(plan: Plan, desired: Desired, org: Org | None, own: OwnRules, *, dec
 class _Enforcement:
     def __init__(self, plan: Plan, desired: Desired, org: Org | None, own: OwnRules, declared_only: bool) -> None:
         self._plan, self._desired, self._org, self._declared_only = plan, desired, org, declared_only
+        self._rego = own.rego
         whole = {*builtin.OF_THE_WHOLE_ORG, *(each.id for each in own.python if each.whole_org)}
         skipped = whole if declared_only else set()
         self._settings = [each for each in desired.policies if each.rule not in skipped]
@@ -50,10 +51,19 @@ class _Enforcement:
         else:
             self._gaps += self._offline_gaps()
         found += self._to_come(_keys(each for each in found if each.source == "file"))
-        plan = replace(
-            plan, checked_rules=(*plan.checked_rules, *self._checked), not_checked=(*plan.not_checked, *self._gaps)
-        )
-        return conclude(plan, [*plan.findings, *found])
+        plan = _extended(plan, self._checked, self._gaps, found)
+        if self._rego is None:
+            return plan
+        from zoho_access.policy.rego.verdicts import Verdicts, rule_id
+
+        verdicts = Verdicts(self._rego, plan, lambda: self._projected)
+        declared = {user.email for user in self._desired.users} if self._declared_only else None
+        found = [
+            each
+            for each in verdicts.findings()
+            if declared is None or each.source == "file" or each.subject in declared
+        ]
+        return _extended(plan, map(rule_id, self._rego.entries), verdicts.gaps(), found)
 
     def _violations(self, view: OrgView, gaps: list[NotChecked] | None = None) -> list[Finding]:
         partial = self._declared_only and view.source == "file"
@@ -68,6 +78,8 @@ class _Enforcement:
         return [replace(each, source=view.source, location=each.location or places.get(each.subject)) for each in found]
 
     def _in_zoho(self, live: OrgView, in_file: list[Finding]) -> list[Finding]:
+        if not self._settings and not self._rules:
+            return []
         now = self._violations(live, self._gaps)
         later = self._violations(self._projected) if self._plan.writes else now
         remaining = _keys(later)
@@ -119,6 +131,11 @@ class _Enforcement:
         if about_admins and not (self._declared_only or self._plan.desired.admins):
             reason = "The file shows no admin. If the Administrator profile was renamed, list it under admin_profiles."
             yield NotChecked(listed(about_admins), reason)
+
+
+def _extended(plan: Plan, rules: Iterable[str], gaps: Iterable[NotChecked], findings: Iterable[Finding]) -> Plan:
+    plan = replace(plan, checked_rules=(*plan.checked_rules, *rules), not_checked=(*plan.not_checked, *gaps))
+    return conclude(plan, [*plan.findings, *findings])
 
 
 def _keys(findings: Iterable[Finding]) -> _Keys:

@@ -11,6 +11,7 @@ from zoho_access.model.errors import InputError
 
 if TYPE_CHECKING:
     from zoho_access.policy.decorator import Rule
+    from zoho_access.policy.rego.program import Program
 
 _MOST_MEGABYTES = 4
 _SUFFIXES = (".py", ".rego")
@@ -22,6 +23,7 @@ _SIGNS_OF_OTHER_CODE = ("PulumiPolicy.yaml", "pyvenv.cfg")
 class OwnRules:
     paths: tuple[Path, ...] = ()
     python: "tuple[Rule, ...]" = ()
+    rego: "Program | None" = None
 
 
 def load_rules(paths: Iterable[str | Path]) -> OwnRules:
@@ -32,14 +34,30 @@ def load_rules(paths: Iterable[str | Path]) -> OwnRules:
     from zoho_access.policy.python import load_python
 
     rules: list[Rule] = []
+    rego: dict[str, tuple[str, str]] = {}
     for path in given:
         sources = {file: _read(file) for file in _files_of(path)}
         python = {file: text for file, text in sources.items() if file.suffix.lower() == ".py"}
         found = load_python(python, path if path.is_dir() else path.parent)
-        if not found:
+        modules = {os.path.realpath(file): (file.as_posix(), sources[file]) for file in sources if file not in python}
+        if not found and not modules:
             raise InputError.at(path.as_posix(), "Holds no rule in a .py or .rego file. Check the path.")
         rules += found
-    return OwnRules(given, _once_each(rules))
+        rego = modules | rego
+    own = OwnRules(given, _once_each(rules))
+    return _with_rego(own, dict(sorted(rego.values()))) if rego else own
+
+
+def _with_rego(own: OwnRules, sources: dict[str, str]) -> OwnRules:
+    from zoho_access.policy.rego.program import Program
+    from zoho_access.policy.rego.verdicts import rule_id
+
+    program = Program(sources)
+    taken = {rule.id: rule.location for rule in own.python}
+    for entry in program.entries:
+        if place := taken.get(rule_id(entry)):
+            raise program.error_in(entry, f"has the id of the one at {place}. Rename one of them.")
+    return OwnRules(own.paths, own.python, program)
 
 
 def is_rule_file_name(name: str) -> bool:

@@ -1,0 +1,1 @@
+"""Rules in Rego, by conftest's conventions, over the JSON plan."""

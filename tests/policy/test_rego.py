@@ -1,0 +1,188 @@
+import json
+import re
+import subprocess
+
+import pytest
+
+from tests.support.programs import require
+from tests.support.shared import ROOT
+from zoho_access import ZohoAccessError, apply_plan, check, render
+from zoho_access.policy.loading import load_rules
+
+pytest.importorskip("regopy")
+
+EXAMPLES = ROOT / "policies" / "rego"
+
+
+def ours(plan):
+    return [each for each in plan.findings if each.rule.startswith(("deny", "violation", "warn"))]
+
+
+def by_conftest(plan, policy, folder):
+    (folder / "plan.json").write_text(render(plan, "json"), encoding="utf-8")
+    command = [require("conftest"), "test", "--policy", policy, "--output", "json", "plan.json"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
+    assert done.stdout, done.stderr
+    (result,) = json.loads(done.stdout)
+    return {(kind, each["msg"]) for kind in ("failures", "warnings") for each in result.get(kind, ())}
+
+
+def as_conftest_says(plan):
+    return {("warnings" if each.severity == "info" else "failures", each.message) for each in ours(plan)}
+
+
+def test_the_examples_pass_their_own_tests():
+    done = subprocess.run([require("conftest"), "verify", "--policy", EXAMPLES], capture_output=True, text=True)
+    assert (done.returncode, "3 passed" in done.stdout) == (0, True), done.stdout + done.stderr
+
+
+def test_the_examples_find_what_conftest_finds(acme, company, folder):
+    acme.edit_user("dara@example.com", confirm=False)
+    company("", ("  cy@", "  info@example.com: {role: CEO, profile: Administrator}\n  cy@"))
+    plan = check(policy=EXAMPLES)
+    assert {(each.rule, each.subject, each.source) for each in ours(plan)} >= {
+        ("deny-shared-mailbox", "info@example.com", "file"),
+        ("violation-invited-admin", "info@example.com", "file"),
+        ("warn-open-invitation", "dara@example.com", "zoho"),
+    }
+    assert as_conftest_says(plan) == by_conftest(plan, EXAMPLES, folder)
+
+
+def test_text_and_every_way_to_read_the_plan_agree_with_conftest(company, write, folder):
+    name = "'Zoë \"Z\" \\ 😀 ##[x]'"
+    company("", ("last_name: Novak", f'last_name: {name}, meta: {{note: "a\\nb", é: [1]}}'))
+    write("p/lib.rego", "package lib.people\n\nnamed(person, part) if contains(person.name, part)")
+    write(
+        "p/main.rego",
+        r"""
+        package main
+
+        import data.lib.people
+        import future.keywords.if
+
+        default limit := 1
+
+        label(person) := "admin" if person.admin
+        else := "user"
+
+        deny contains sprintf("spelt %s", [p.name]) if { some p in input.desired.users; people.named(p, "Zoë") }
+        deny contains "escaped" if { some p in input.desired.users; contains(p.name, "Zo\u00eb \"Z\" \\ \ud83d\ude00") }
+        deny contains "raw" if { name := input.desired.users[_].name; contains(name, `"Z" \ 😀 ##[`) }
+        deny contains p.meta.note if {
+            some p in input.desired.users
+            p.meta["é"] == ["1"]
+        }
+        violation contains {"msg": msg, "details": {}} if {
+            admins := [p |
+                some p in input.live.users
+                p.admin
+            ]
+            count(admins) > limit
+            [first, _] := split(admins[0].email, "@")
+            msg := sprintf("%d %s %s %d", [count(admins), first, label(admins[0]), count(admins[0])])
+        }
+        warn contains msg if {
+            every finding in input.findings { finding.rule != "" }
+            some key, value in input.summary
+            key == "users"
+            change := input.resource_changes[i]
+            i == 0
+            count([input.live.users[j].email | input.live.users[j].admin]) > 1
+            msg = sprintf("%v %s", [value, change.address])
+        }
+        """,
+    )
+    plan = check(policy="p")
+    assert len(ours(plan)) == 6
+    assert as_conftest_says(plan) == by_conftest(plan, "p", folder)
+
+
+@pytest.mark.parametrize(
+    ("source", "error"),
+    [
+        ('deny contains "x" if {\n1 ==== 2 }', "p.rego:3: Is not Rego"),
+        ('deny contains "x" if {', "p.rego:2: Is not Rego"),
+        ('deny contains "x" if { false; nosuch(1) }', "p.rego:2: There is no function nosuch"),
+        ('deny contains "x" if net.cidr_contains("10.0.0.0/8", "10.0.0.1")', "no function net.cidr_contains"),
+        ('deny contains "x" if time.diff(1, 2)', "no function time.diff"),
+        ('deny contains "x" if upper(input.summary.users)', "The rule deny failed: upper: operand 1"),
+        ('deny contains "x" if 1 / 0', "divide by zero"),
+        ('a := 1\na := 2\ndeny contains "x" if a == 3', "multiple outputs"),
+        ('f(x) := f(x)\ndeny contains "x" if f(1)', "Recursion"),
+        ('deny contains "x" if count()', "p.rego"),
+        ("deny contains msg if input.verdict", "Nothing gives msg a value"),
+        ('deny contains "x" if { some p in input.live.users; pp.admin }', "Nothing gives pp a value"),
+        ('deny contains "x" if input.desired.user[_].admin', "Did you mean 'users'?"),
+        ('deny contains "x" if { some p in input.live.users; p.emial }', "input.live.users[_] never has the key"),
+        ('deny contains "x" if input.findings.rule', "input.findings is a list"),
+        ('deny contains "x" if data.limits.admins', "data.limits.admins is in no Rego file"),
+        ('deny contains "x" if { some i; startswith(input.files[i], "a") }', "cannot loop"),
+        ('deny contains "x" if startswith(input.files[_], "a")', "cannot loop"),
+        ('deny contains "x" if { some p in input.desired.users; p.until < input.as_of }', "'until' may be null"),
+        ('deny contains "x" if { some i; input.files[i] in {"a"} }', "cannot loop"),
+        ('deny contains "x" if { some i, j; input.files[i] == input.checked_rules[j] }', "cannot loop"),
+        ('deny contains "x" if { some i; x := {"a": input.files[i]}; x.a }', "cannot loop"),
+        ("deny if false", "must collect messages"),
+        ("deny contains 3 if true", "gave 3"),
+        ('deny contains {"message": "x"} if true', "msg"),
+        ('deny contains {"msg": "x", "severity": "grave"} if true', "grave"),
+        ('deny contains "x" if false\nviolations contains "x" if true', "Nothing runs or uses the rule violations"),
+        ('deny contains "x" if false\nallow if true', "Nothing runs or uses the rule allow"),
+        ('deny contains "x" if true\nexception contains [""] if true', "Write a waiver"),
+        ("limit := 3", "Holds no rule"),
+    ],
+)
+def test_a_rule_that_could_not_fire_is_an_error(acme, write, source, error):
+    write("p.rego", f"package main\n{source}")
+    with pytest.raises(ZohoAccessError, match=re.escape(error)):
+        check(policy="p.rego")
+
+
+def test_a_rule_in_another_package_is_not_passed_over(write):
+    write("p/a.rego", 'package main\ndeny contains "x" if false')
+    write("p/b.rego", 'package zoho\ndeny contains "x" if true')
+    with pytest.raises(ZohoAccessError, match=r"b\.rego:2: deny is in the package zoho"):
+        load_rules(["p"])
+
+
+LIVE_ROLE = 'some p in input.live.users; p.email == "dara@example.com"; p.role == "Marketing"'
+
+
+@pytest.mark.parametrize(
+    ("body", "source", "fixed"),
+    [
+        (LIVE_ROLE, "zoho", True),
+        ('some f in input.findings; f.subject == "dara@example.com"', "zoho", True),
+        ('input.live.users[_].email == "eve@other.test"', "zoho", False),
+        ('input.desired.users[_].email == "dara@example.com"', "file", False),
+        ('input.resource_changes[_].name == "dara@example.com"', "file", False),
+        (f"{LIVE_ROLE}; input.resource_changes[_].name == p.email", "file", False),
+        ("input.summary.admins > 1", "file", False),
+    ],
+)
+def test_the_side_at_fault_is_worked_out(acme, write, body, source, fixed):
+    acme.edit_user("dara@example.com", role="Marketing")
+    acme.add_user("eve@other.test", role="Sales", profile="Standard")
+    write("p.rego", f'package main\ndeny contains "No." if {{ {body} }}')
+    assert [(each.source, each.fixed_by_apply) for each in ours(check(policy="p.rego"))] == [(source, fixed)]
+
+
+def test_a_rule_may_name_its_subject_severity_and_side(acme, write):
+    result = '{"msg": "No.", "subject": "role:CEO", "severity": "low", "source": "zoho"}'
+    write("p.rego", f"package main\ndeny contains {result} if true")
+    plan = check(policy="p.rego")
+    assert [(each.subject, each.severity, each.source) for each in ours(plan)] == [("role:CEO", "low", "zoho")]
+    apply_plan(plan)
+    assert acme.writes
+
+
+def test_what_rego_cannot_tell_is_not_checked_and_its_prints_stay_out(cli, write):
+    write("access.yaml", "users: {ada@example.com: {last_name: Émile}}")
+    rules = (
+        'deny contains "a" if input.live.users[_].admin\ndeny contains "b" if lower(input.desired.users[0].name) == "x"'
+    )
+    write("p.rego", f'package main\n{rules}\nwarn contains "c" if print("hello")')
+    run = cli("validate", "--policy", "p.rego", "--format", "json", expect=0)
+    gaps = [each["what"] for each in run.json["not_checked"]]
+    assert gaps == ["Rego rules that read input.live", "Rego's lower on text beyond ASCII"]
+    assert run.err == "hello\n"
