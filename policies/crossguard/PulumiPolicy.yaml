@@ -1,0 +1,2 @@
+description: Holds Roster and User resources to the access rules
+runtime: python

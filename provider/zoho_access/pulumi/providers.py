@@ -1,0 +1,115 @@
+"""The two dynamic providers. Every stack's state names them by this path, so they can never move or hold fields.
+
+They import the engine late: for a roster's preview this process has nothing to read.
+"""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from pulumi import dynamic
+
+from zoho_access.model.errors import ZohoAccessError
+
+if TYPE_CHECKING:
+    from zoho_access.pulumi.session import Session
+    from zoho_access.pulumi.user_cycle import UserCycle
+
+Props = dict[str, Any]
+_ROSTER_SETTINGS = ("mode", "fail_on", "connection")
+# The rosters that this run has checked. In a refresh, `diff` is handed stored inputs, whose drift is long past.
+_checked_rosters: list[Props] = []
+
+
+class _Provider(dynamic.ResourceProvider):
+    serialize_as_secret_always = False
+
+    def configure(self, req: dynamic.ConfigureRequest) -> None:
+        self._config = req.config
+
+    @contextmanager
+    def _session(self, props: Props) -> Iterator["Session"]:
+        from zoho_access.pulumi.session import session_for
+
+        session = session_for(props["connection"], self._config.get)
+        with session.lock:
+            yield session
+
+
+class RosterProvider(_Provider):
+    def check(self, _olds: Props, news: Props) -> dynamic.CheckResult:
+        _checked_rosters.append(news)
+        return dynamic.CheckResult(news, [])
+
+    def diff(self, _id: str, olds: Props, news: Props) -> dynamic.DiffResult:
+        """A changed file is no change by itself: a clean org passes `--expect-no-changes`."""
+        drifted = bool(_checked_rosters and (news.get("drift") or news.get("changes")))
+        return dynamic.DiffResult(drifted or any(olds.get(key) != news.get(key) for key in _ROSTER_SETTINGS))
+
+    def create(self, props: Props) -> dynamic.CreateResult:
+        return dynamic.CreateResult("roster", self._enforce(props))
+
+    def update(self, _id: str, _olds: Props, news: Props) -> dynamic.UpdateResult:
+        return dynamic.UpdateResult(self._enforce(news))
+
+    def _enforce(self, props: Props) -> Props:
+        if props["mode"] == "enforce" and props.get("changes"):
+            from zoho_access.pulumi.lines import reworded
+
+            try:
+                with self._session(props) as session:
+                    session.enforce(props["declared"], props["digest"])
+            except ZohoAccessError as error:
+                raise _plain(reworded(str(error))) from None
+        return {key: props[key] for key in _ROSTER_SETTINGS}
+
+
+class UserProvider(_Provider):
+    def check(self, olds: Props, news: Props) -> dynamic.CheckResult:
+        from zoho_access.pulumi.lines import for_a_user
+        from zoho_access.pulumi.user_cycle import UserCycle
+
+        try:
+            with self._session(news) as session:
+                return dynamic.CheckResult(UserCycle(session).check(olds, news), [])
+        except ZohoAccessError as error:
+            return dynamic.CheckResult(news, [dynamic.CheckFailure("", for_a_user(str(error), news["connection"]))])
+
+    def diff(self, id_: str, olds: Props, news: Props) -> dynamic.DiffResult:
+        with self._cycle(news) as cycle:
+            return cycle.diff(id_, olds, news)
+
+    def create(self, props: Props) -> dynamic.CreateResult:
+        with self._cycle(props) as cycle:
+            return dynamic.CreateResult(*cycle.write(None, props))
+
+    def read(self, id_: str, props: Props) -> dynamic.ReadResult:
+        with self._cycle(props) as cycle:
+            return cycle.read(id_, props)
+
+    def update(self, id_: str, _olds: Props, news: Props) -> dynamic.UpdateResult:
+        with self._cycle(news) as cycle:
+            return dynamic.UpdateResult(cycle.write(id_, news)[1])
+
+    def delete(self, id_: str, props: Props) -> None:
+        with self._cycle(props) as cycle:
+            cycle.delete(id_, props, [each for each in _checked_rosters if each["connection"] == props["connection"]])
+
+    @contextmanager
+    def _cycle(self, props: Props) -> Iterator["UserCycle"]:
+        from zoho_access.pulumi.lines import for_a_user
+        from zoho_access.pulumi.user_cycle import UserCycle
+
+        try:
+            with self._session(props) as session:
+                yield UserCycle(session)
+        except ZohoAccessError as error:
+            raise _plain(for_a_user(str(error), props["connection"])) from None
+
+
+def _plain(message: str) -> RuntimeError:
+    """Outside `check`, the SDK can only fail by printing an exception. This leaves the traceback out."""
+    if not sys.flags.dev_mode:
+        sys.tracebacklimit = 0
+    return RuntimeError(message)

@@ -1,0 +1,168 @@
+"""What the provider's process knows of one org during one preview, update or destroy."""
+
+import operator
+import threading
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from msgspec.structs import replace
+
+from zoho_access.apply import carry_out, preflight
+from zoho_access.engine.judging import Terms, judge
+from zoho_access.engine.reading import open_transport, read_live
+from zoho_access.model.dates import today
+from zoho_access.model.errors import RefusedError, ZohoAccessError
+from zoho_access.model.org import Org, User, Wanted
+from zoho_access.model.plan import Change, GuardReport, Plan
+from zoho_access.plan.guards import Allowance
+from zoho_access.plan.rehearsal import Rehearsal
+from zoho_access.pulumi import shares
+from zoho_access.pulumi.declarations import Arguments, Declared
+from zoho_access.pulumi.lines import change_line
+from zoho_access.pulumi.settings import Settings, allow_removals
+from zoho_access.report.outcome import summary_line
+
+MOVED = "Zoho has changed since this update read it, so nothing was written. Preview again."
+_FRESH_SECONDS = 30
+_MOST_FAILURES_SHOWN = 20
+
+
+class Directory:
+    """An org whose users can be looked up."""
+
+    def __init__(self, org: Org) -> None:
+        self.org = org
+        self.by_email = org.users_by_email()
+        self.by_id = {user.id: user for user in org.users}
+
+    def find(self, email: str | None, id: str | None = None) -> User | None:
+        """The one with that id, else with that email, unless they were deleted."""
+        rows = (self.by_id.get(id or ""), self.by_email.get(email or ""))
+        return next((user for user in rows if user and user.status != "deleted"), None)
+
+    def around(self, email: str, id: str | None) -> Org:
+        """The org with only the rows that say whether this one user has drifted."""
+        rows = [row for row in (self.by_id.get(id or ""), self.by_email.get(email)) if row]
+        managers = [manager for row in rows if (manager := self.by_id.get(row.manager_id or ""))]
+        namesakes = [self.by_email[each.subject] for each in (*rows, *managers)]
+        return replace(self.org, users=tuple({each.id: each for each in (*rows, *managers, *namesakes)}.values()))
+
+
+@dataclass(frozen=True)
+class Checked:
+    """What `check` concluded about one User."""
+
+    arguments: Arguments
+    user_id: str | None  # None when Zoho has no such user yet
+    invites: bool
+    lines: dict[str, Any]  # the inputs `drift` and `changes`
+
+
+@dataclass
+class _Removals:
+    """The running count that lets the guards hold across resources."""
+
+    removed: int = 0
+    deactivated: int = 0
+
+    def allowance(self) -> Allowance:
+        return Allowance(allow_removals(), self.removed, self.deactivated)
+
+    def add(self, plan: Plan) -> None:
+        self.removed += len(plan.guards.removals)
+        self.deactivated += sum(each.change.after.get("status") == "inactive" for each in plan.writes)
+
+
+class Session:
+    """Checks see the first read plus the changes checked so far, alike in `preview` and `up`. Writes see Zoho."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.lock = threading.Lock()
+        self.terms = Terms(day=today())
+        self.checked: dict[str, Checked] = {}  # by email
+        self.unsettled: set[str] = set()  # emails of users whom a preview cannot foresee
+        self.roster_emails: dict[str, set[str]] = {}  # by `declared`
+        self._fields: frozenset[str] = frozenset()
+        self._live: Directory | None = None
+        self._read_at = 0.0
+        self._failure: ZohoAccessError | None = None
+        self._foreseen: Directory | None = None
+        self._foreseen_fields: frozenset[str] = frozenset()
+        self._foreseen_writes: list[tuple[list[Change], GuardReport]] = []
+        self._foreseen_removals, self._removals = _Removals(), _Removals()
+
+    def live(self, fields: Iterable[str] = (), *, to_write: bool = False) -> Directory:
+        """One read serves all users, unless one of them names a field that no other has."""
+        if self._failure:
+            raise self._failure
+        aged = to_write and time.monotonic() - self._read_at > _FRESH_SECONDS
+        if self._live is None or aged or not self._fields.issuperset(fields):
+            self._fields = self._fields.union(fields)
+            try:
+                wanted = Wanted(fields=self._fields, all_profiles=True)
+                self._live = Directory(read_live(wanted, connection=self.settings.connection))
+            except ZohoAccessError as error:
+                self._failure = error
+                raise
+            self._read_at = time.monotonic()
+        return self._live
+
+    def foreseen(self, fields: Iterable[str] = ()) -> Directory:
+        if self._foreseen is None or not self._foreseen_fields.issuperset(fields):
+            org = self.live(fields).org
+            for writes, guards in self._foreseen_writes:
+                org = Rehearsal(org, writes, guards).ledger.org()
+            self._foreseen, self._foreseen_fields = Directory(org), self._fields
+        return self._foreseen
+
+    def foresee(self, plan: Plan) -> None:
+        """Raises what `apply` would raise."""
+        org = self.foreseen().org
+        preflight.check_org(plan, org, self._foreseen_removals.allowance())
+        self._foreseen_removals.add(plan)
+        self._foreseen_writes.append((plan.writes, plan.guards))
+        self._foreseen = Directory(Rehearsal(org, plan.writes, plan.guards).ledger.org())
+
+    def apply(self, plan: Plan, org: Org) -> Directory:
+        """Raises unless every write was read back."""
+        allowance = self._removals.allowance()
+        with open_transport(self.settings.connection, plan.org.datacenter, carry_out.scopes_for(plan)) as transport:
+            result, after = carry_out.apply(plan, transport, org=org, allowance=allowance, day=self.terms.day)
+        self._removals.add(plan)
+        self._live = None
+        if failures := result.failures:
+            lines = [f"  {each.status}: {change_line(each.change)}. {each.reason}" for each in failures]
+            cure = "Mend the causes and run it again. It skips what is in place."
+            raise ZohoAccessError("\n".join([summary_line(result), *lines[:_MOST_FAILURES_SHOWN], cure]))
+        return Directory(after)
+
+    def apply_to_user(self, plan: Plan, org: Org) -> Directory:
+        after = self.apply(plan, org)
+        # With no row kept, the whole org was read back, and with only the fields that this one plan needed.
+        if any(map(operator.is_, org.users, after.org.users)):
+            self._live = after
+        return after
+
+    def enforce(self, declared: str, digest: str) -> None:
+        """A roster's writes: planned again, and made only if they are the ones in its inputs."""
+        desired, resources = Declared.unpack(declared).load()
+        org = read_live(desired.wanted(), connection=self.settings.connection, datacenter=desired.datacenter)
+        plan = shares.own_share(judge(desired, org, self.terms), resources)
+        if plan.writes:
+            if shares.digest(plan) != digest:
+                raise RefusedError(MOVED)
+            self.apply(plan, org)
+
+
+_SESSIONS: dict[str, Session] = {}
+_OPENING = threading.Lock()
+
+
+def session_for(namespace: str, config: Callable[[str], Any]) -> Session:
+    with _OPENING:
+        if namespace not in _SESSIONS:
+            _SESSIONS[namespace] = Session(Settings(namespace, config))
+        return _SESSIONS[namespace]

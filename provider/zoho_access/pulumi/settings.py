@@ -1,0 +1,79 @@
+"""One namespace of the stack's config, which the program and the provider read alike."""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import msgspec
+
+from zoho_access.desired import scalars
+from zoho_access.desired.shapes import InvalidError, Scalar
+from zoho_access.model.desired import Guards
+from zoho_access.model.errors import ZohoAccessError
+from zoho_access.zoho.connection import Connection, variable
+
+DEFAULT_CONNECTION = "zoho"
+ALLOW_REMOVALS = "ZOHO_ACCESS_ALLOW_REMOVALS"
+_GRANTS = {variable(name) for name in ("refresh_token", "access_token", "org_id")}
+_OF_THE_MACHINE = {variable(name) for name in ("cache_dir", "timeout")}
+_GUARDS = {"min_admins": scalars.COUNT, "max_removals": scalars.COUNT, "max_removal_percent": scalars.PERCENT}
+
+
+@dataclass
+class Settings:
+    namespace: str
+    lookup: Callable[[str], Any]
+
+    @cached_property
+    def connection(self) -> Connection:
+        names = {variable(each.name) for each in fields(Connection)}
+        configured = {name: text for name in names if (text := self._text(name.removeprefix("ZOHO_")))}
+        if self.namespace != DEFAULT_CONNECTION:
+            if not configured.keys() & _GRANTS:
+                keys = [self.key(name) for name in ("client_id", "client_secret", "refresh_token")]
+                raise ZohoAccessError(
+                    f"Not signed in to Zoho: set {', '.join(keys)} with `pulumi config set --secret`."
+                )
+            names = _OF_THE_MACHINE  # the other variables are the first org's
+        elif configured.keys() & _GRANTS:
+            names -= _GRANTS  # or a ready token in the environment would win
+        return Connection.from_env({name: os.environ.get(name, "") for name in names} | configured)
+
+    @property
+    def guards(self) -> Guards:
+        given = {name: _number(self.key(name), self._text(name), shape) for name, shape in _GUARDS.items()}
+        return Guards(**{name: value for name, value in given.items() if value is not None})
+
+    @property
+    def admin_profiles(self) -> tuple[str, ...]:
+        """A list, or names with commas between them."""
+        text = self._text("admin_profiles")
+        with suppress(msgspec.DecodeError):
+            return msgspec.json.decode(text, type=tuple[str, ...])
+        return tuple(filter(None, map(str.strip, text.split(","))))
+
+    def key(self, name: str) -> str:
+        first, *others = name.lower().split("_")
+        return f"{self.namespace}:{first}{''.join(map(str.title, others))}"
+
+    def _text(self, name: str) -> str:
+        value = self.lookup(self.key(name))
+        return (
+            "" if value is None else (value if isinstance(value, str) else msgspec.json.encode(value).decode()).strip()
+        )
+
+
+def allow_removals() -> int | None:
+    """Not in the config: Pulumi keeps that in the state, where one update's allowance would serve a later destroy."""
+    allowed: int | None = _number(ALLOW_REMOVALS, os.environ.get(ALLOW_REMOVALS, "").strip(), scalars.COUNT)
+    return allowed
+
+
+def _number(name: str, text: str, shape: Scalar) -> Any:
+    try:
+        return shape.convert(text) if text else None
+    except (ValueError, InvalidError):
+        raise ZohoAccessError(f"{name} must be {shape.what}. Correct it.") from None

@@ -1,0 +1,32 @@
+"""Parts a roster's plan between the roster and the User resources that it lists."""
+
+import hashlib
+from collections.abc import Container
+
+import msgspec
+from msgspec.structs import replace
+
+from zoho_access.model.org import Org
+from zoho_access.model.plan import Change, Plan
+from zoho_access.plan.rehearsal import Rehearsal
+
+
+def _is_theirs(change: Change, resources: Container[str]) -> bool:
+    return change.type == "user" and change.name in resources and change.address == f"user[{change.name}]"
+
+
+def after_the_users(plan: Plan, org: Org, resources: Container[str]) -> Org:
+    """The org as the roster will find it in `up`, where the User resources go first."""
+    theirs = [change for change in plan.writes if _is_theirs(change, resources)]
+    return Rehearsal(org, theirs, plan.guards).ledger.org() if theirs else org
+
+
+def own_share(plan: Plan, resources: Container[str]) -> Plan:
+    return replace(plan, resource_changes=tuple(c for c in plan.resource_changes if not _is_theirs(c, resources)))
+
+
+def digest(plan: Plan) -> str:
+    """Stands for the writes in full, where the input `changes` has only their words."""
+    writes = [(each.address, each.id, each.change, each.basis) for each in plan.writes]
+    whole = (plan.org.id, writes, plan.guards.new_admins, plan.guards.removals)
+    return hashlib.sha256(msgspec.json.encode(whole, order="deterministic")).hexdigest()[:32]
