@@ -98,6 +98,9 @@ def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
 
 def _read(path: Path) -> str:
     text = files.decode(files.read_bytes(path, most_megabytes=_MOST_MEGABYTES), path.as_posix()).text
+    if "\0" in text:  # regopy would read no further
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError.at(path.as_posix(), "Holds a NUL character. Remove it.", line)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
