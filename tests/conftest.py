@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.command import Command
+from tests.support.orgs import declare, tidy_company
 from zoho_access.simulator import Simulator, example_access_file
 
 settings.register_profile(
@@ -54,3 +55,16 @@ def acme(start_zoho, folder):
 def cli(folder):
     """Runs the installed command in `folder`."""
     return Command(folder)
+
+
+@pytest.fixture
+def tidy(start_zoho, folder):
+    """A small org with no drift from the access.yaml in the working directory."""
+    declare(folder)
+    return start_zoho(tidy_company())
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """A shorter time limit, which shortens the pauses between tries too."""
+    monkeypatch.setenv("ZOHO_ACCESS_TIMEOUT", "3")

@@ -5,6 +5,8 @@ import os
 import shutil
 import subprocess
 import sysconfig
+from contextlib import contextmanager
+from subprocess import PIPE
 from typing import NamedTuple
 
 PROGRAM = shutil.which("zoho-access", path=sysconfig.get_path("scripts"))
@@ -37,3 +39,18 @@ class Command:
         assert "Traceback" not in done.stderr and "A bug (" not in done.stderr, done.stderr
         assert expect in (None, done.returncode), f"exit {done.returncode}\n{done.stdout}\n{done.stderr}"
         return Run(done.returncode, done.stdout, done.stderr)
+
+
+@contextmanager
+def simulating(*arguments):
+    """Runs `zoho-access simulate` in a process of its own, and yields the variables that it prints."""
+    with subprocess.Popen([PROGRAM, "simulate", *arguments], stdout=PIPE, stderr=PIPE, text=True) as process:
+        try:
+            assert "Simulating Zoho at" in process.stderr.readline()
+            variables = {}
+            while "ZOHO_ACCESS_TOKEN" not in variables:
+                name, _, value = process.stdout.readline().strip().removeprefix("export ").partition("=")
+                variables[name] = value
+            yield variables
+        finally:
+            process.terminate()

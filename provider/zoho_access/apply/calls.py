@@ -1,6 +1,6 @@
 """Turns one step into its one call."""
 
-from zoho_access.model.org import Group, Member, Ref
+from zoho_access.model.org import Group, Ref
 from zoho_access.plan.ledger import Ledger
 from zoho_access.plan.steps import Step
 from zoho_access.zoho.writer import Writer
@@ -44,16 +44,11 @@ def _group(step: Step, ledger: Ledger, writer: Writer) -> str | None:
     if step.action == "create":
         return writer.create_group(step.change.name, ledger.founders(step.change))
     group: Group = ledger.target(step.change)
-    staying = [each for each in ledger.members_after(step) if _exists(each, ledger)]
+    # Where deleted users are not listed, a group may hold one, whom Zoho would refuse.
+    staying = [each for each in ledger.members_after(step) if each.kind != "users" or each.id in ledger.users]
     leaving = ledger.held(group, *step.member) if step.action == "leave" else None
     writer.update_group(Ref(group.id, group.name), staying, [leaving] if leaving else [])
     return None
-
-
-def _exists(member: Member, ledger: Ledger) -> bool:
-    """A group may still list a deleted user, whom Zoho would refuse."""
-    user = ledger.users.get(member.id)
-    return member.kind != "users" or (user is not None and user.status != "deleted")
 
 
 def _territory(step: Step, ledger: Ledger, writer: Writer) -> None:

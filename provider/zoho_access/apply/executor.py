@@ -36,6 +36,7 @@ class Executor:
         self.halted: str | None = None
         self._plan, self._transport, self._wanted = plan, transport, wanted
         self._writer = Writer(transport)
+        self._admins_before = {user.id for user in org.users if self.ledger.is_admin(user)}
         self._unanswered = 0
 
     def run(self, starting: Callable[[Change], None]) -> None:
@@ -59,7 +60,7 @@ class Executor:
             # It reaches every holder of the profile, so they must be the ones that the plan counted.
             if self.sent:
                 self._read_or_halt([change])
-            if reason := self._obstacle(step) or unreviewed_effect(step, self.ledger):
+            if reason := self._obstacle(step) or unreviewed_effect(step, self.ledger, self._admins_before):
                 self.held_up[change.address] = reason
                 self.ledger.failed.add(change.address)
                 return

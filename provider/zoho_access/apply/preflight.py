@@ -53,7 +53,7 @@ def check_org(plan: Plan, org: Org, allowance: Allowance) -> None:
     _refuse("Zoho has changed since the plan was made", staleness.moved_subjects(plan, org), _PLAN_AGAIN)
     rehearsal = Rehearsal(org, plan.resource_changes, plan.guards)
     guards = check_guards(rehearsal, allowance)
-    if rehearsal.made:
+    if rehearsal.made or rehearsal.schedule.blocked:
         _refuse("A guard's input has changed", staleness.moved_guard_inputs(plan, org, guards), _PLAN_AGAIN)
     _refuse("A guard stops this apply", (f"{each.guard}: {each.message}" for each in guards.refusals), "")
 

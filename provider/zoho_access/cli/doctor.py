@@ -15,6 +15,10 @@ def doctor() -> None:
     """Show the org, the token's user, and what these credentials can read, with the cure for each gap.
 
     Writes nothing. Exits with 1 when not even the users can be read.
+
+    \b
+    Example:
+      ZOHO_DATACENTER=eu zoho-access doctor
     """
     with open_transport(None) as transport:
         checkup = Checkup(transport)

@@ -9,8 +9,7 @@ from zoho_access.cli.reports import refuse_to_overwrite
 from zoho_access.desired.load import load
 from zoho_access.engine.reading import everything, open_transport
 from zoho_access.model.text import counted
-from zoho_access.zoho.reader import read_parts
-from zoho_access.zoho.reading import to_org
+from zoho_access.zoho.reader import read_parts, whole_org
 from zoho_access.zoho.snapshot import dump
 
 
@@ -36,7 +35,7 @@ def snapshot(out: Path | None, files: tuple[Path, ...], fields: tuple[str, ...])
         console.progress("Reading users") as progress,
     ):
         reading, users = read_parts(transport, lambda: wanted, progress)
-    org = to_org(reading, users)
+    org = whole_org(reading, users)
     console.emit(dump(reading, users, wanted.fields), out)
     for gap in org.not_checked:
         console.tell(f"Left out: {gap.what}. {gap.reason}")

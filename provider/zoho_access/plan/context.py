@@ -61,9 +61,10 @@ class Context:
 
     def email_of(self, user_id: str) -> str:
         """A user as the file would name them."""
-        if want := self.declared_by_id.get(user_id):
-            return want.email
         user = self.users_by_id.get(user_id)
+        if user and (want := self.declared_by_id.get(user_id)):
+            # Whoever is invited in place of a deleted user is another user.
+            return f"id:{user_id}" if user.status == "deleted" and want.active_on(self.day) else want.email
         # A row that only shares its email with the person meant must not pass for them.
         if user and self.user_named(user.subject) is user:
             return user.subject

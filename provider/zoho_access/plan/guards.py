@@ -52,14 +52,14 @@ def allowing(plan: Plan, allowance: Allowance) -> Plan:
     return replace(plan, guards=replace(guards, refusals=(*others, *limits)))
 
 
-def unreviewed_effect(step: Step, ledger: Ledger) -> str | None:
+def unreviewed_effect(step: Step, ledger: Ledger, admins_before: set[str]) -> str | None:
     """Whom a switch of permissions would reach that the plan did not count, as when their own move has failed."""
     profile, guards = ledger.target(step.change), ledger.guards
     users = (user for user in ledger.users.values() if user.status == "active")
     holders = {ledger.email_of(user.id): user.id for user in users if user.profile and user.profile.id == profile.id}
     was_admin, is_admin = ledger.is_admin_profile(profile), ledger.is_admin_profile(ledger.profile_after(step))
     if was_admin != is_admin:
-        admins = {*guards.new_admins, *map(ledger.email_of, guards.admin_ids)} - set(guards.removals)
+        admins = {*guards.new_admins, *map(ledger.email_of, admins_before)} - set(guards.removals)
         if strays := sorted(holders.keys() - (admins if is_admin else set(guards.removals))):
             return f"{listed(strays)} would {'gain' if is_admin else 'lose'} admin rights, which the plan did not show."
     enabled = ledger.value(profile, "permissions")

@@ -1,7 +1,7 @@
 """A working copy of the org that follows the steps as they are made, in a rehearsal or for real."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 from msgspec.structs import replace
@@ -18,11 +18,12 @@ from zoho_access.plan.user_records import live_values
 
 
 class Ledger:
-    def __init__(self, org: Org, changes: Iterable[Change], guards: GuardReport) -> None:
+    def __init__(self, org: Org, changes: Sequence[Change], guards: GuardReport) -> None:
         self.guards = guards
         self.failed: set[str] = set()  # addresses
         # The file knows a renamed user by the new email, whether or not Zoho lets us rename them.
         self._renamed = {each.id: each.name for each in changes if each.id and "email" in each.change.after}
+        self._invited = {each.name for each in changes if each.type == "user" and each.change.before is None}
         self.load(org)
 
     def load(self, org: Org) -> None:
@@ -62,7 +63,8 @@ class Ledger:
     def email_of(self, user_id: str) -> str:
         user = self.users.get(user_id)
         email = self._renamed.get(user_id) or (user.subject if user else "")
-        return email if self._ids_by_email.get(email) == user_id else user_id and f"id:{user_id}"
+        replaced = user and user.status == "deleted" and email in self._invited
+        return email if self._ids_by_email.get(email) == user_id and not replaced else user_id and f"id:{user_id}"
 
     def target(self, change: Change) -> Any:
         """The user or object that a change is about, if it exists."""

@@ -57,20 +57,30 @@ class Schedule:
 
     def _pass(self, overrule: set[Kind], impatient: bool) -> Iterator[Step]:
         steps, self._pending = self._pending, []
+        # Steps that wait for each other are all in doubt, though a rehearsal lets the first free the rest.
+        for step in steps if Kind.DOUBT in overrule else ():
+            if (doubt := obstacle_to(step, self._ledger)) and doubt.kind is Kind.DOUBT:
+                self.overruled[step] = doubt
         for step in steps:
             if self._ledger.holds(step):
                 self.in_place.append(step)
             else:
                 obstacle = obstacle_to(step, self._ledger)
-                # A deactivated user cannot be edited, so their edits go first.
-                early = step.action == "deactivate" and self._unfinished[step.change.address] > 1 and not impatient
-                if early or (obstacle and obstacle.kind not in overrule):
+                if (not impatient and self._is_early(step)) or (obstacle and obstacle.kind not in overrule):
                     self._pending.append(step)
                     continue
                 if obstacle:
                     self.overruled[step] = obstacle
                 yield step
             self._unfinished[step.change.address] -= 1
+
+    def _is_early(self, step: Step) -> bool:
+        """A deactivated user cannot be edited; and admin rights must not reach somebody who is about to move on."""
+        if step.action == "permit" and step.values.keys() & VITAL_PERMISSIONS:
+            waiting = (each for each in self._pending if each.action == "deactivate" or "profile" in each.values)
+            movers = filter(None, (self._ledger.target(each.change) for each in waiting))
+            return any(self._ledger.value(user, "profile") == step.change.name for user in movers)
+        return step.action == "deactivate" and self._unfinished[step.change.address] > 1
 
     def _part_roles_from_managers(self) -> bool:
         """When one of the two is impossible, the other is still worth making."""

@@ -82,6 +82,11 @@ def moved_guard_inputs(plan: Plan, org: Org, now: GuardReport) -> Iterator[str]:
     strays = {ledger.email_of(each) for each in (set(then.admin_ids) ^ set(now.admin_ids)) - touched} - foreseen
     if strays:
         yield f"The admins have changed: {listed(sorted(strays))}."
+    given = {change.change.after.get("profile") for change in plan.writes if change.type == "user"}
+    given -= {change.name for change in plan.writes if change.type == "profile"}
+    for reviewed in (each for each in (plan.live.profiles if plan.live else ()) if each.name in given):
+        if not reviewed.admin and ledger.is_admin_profile(ledger.profiles.named(reviewed.name)):
+            yield f"The profile {reviewed.name} has become an admin profile."
     if then.super_admin_id and then.super_admin_id != now.super_admin_id:
         yield "The super admin has changed."
     if gains := set(now.new_admins) - set(then.new_admins):

@@ -55,6 +55,9 @@ def plan_line(plan: Plan) -> str:
     if not parts and not plan.left_alone:
         return ""
     line = f"Plan: {', '.join(parts) or 'nothing to change'}."
+    # A permission can make an admin of somebody whom no change names.
+    if gaining := plan.guards.new_admins:
+        line += f" {counted(len(gaining), 'new admin')}: {listed(gaining, 20)}."
     if plan.left_alone:
         who = counted(plan.left_alone, "undeclared user is", "undeclared users are")
         line += f" {who} left alone ({'unmanaged: report' if plan.unmanaged == 'report' else 'waived'})."
@@ -76,7 +79,7 @@ def describe(change: Change) -> list[str]:
     elif "status" in after:
         phrases.append(_verb(change))
     for key, value in after.items():
-        if key != "status":
+        if key != "status" and not (key == "email" and before is None):
             phrases.extend(_phrases(key, None if before is None else before.get(key), value, new=before is None))
     return phrases
 
@@ -86,8 +89,8 @@ def _phrases(key: str, old: Any, value: Any, *, new: bool) -> Iterator[str]:
         yield from (f"{name}: turn {shown(enabled)}" for name, enabled in value.items())
     elif isinstance(value, list | tuple):
         wanted, held = set(value), set(old or ())
-        yield from (f"{key}: add {name}" for name in sorted(wanted - held))
-        yield from (f"{key}: remove {name}" for name in sorted(held - wanted))
+        moves = {"add": sorted(wanted - held), "remove": sorted(held - wanted)}
+        yield from (f"{key}: {verb} {listed(names, len(names))}" for verb, names in moves.items() if names)
     else:
         yield f"{key}: {shown(value)}" if new else f"{key}: {shown(old)} -> {shown(value)}"
 

@@ -45,8 +45,13 @@ class Listing:
     def ahead(self, workers: Workers, numbers: range) -> deque["Future[Reply[wire.Page]]"]:
         return deque(workers.submit(partial(self.fetch, number)) for number in numbers)
 
-    def pages(self, ahead: deque["Future[Reply[wire.Page]]"] | None = None) -> Iterator[tuple[list[Any], bytes]]:
-        """Each page's rows and body. `ahead` holds the first pages, already on their way."""
+    def pages(
+        self, ahead: deque["Future[Reply[wire.Page]]"] | None = None, *, counted: bool = False
+    ) -> Iterator[tuple[list[Any], bytes]]:
+        """Each page's rows and body. `ahead` holds the first pages, already on their way.
+
+        Unless the caller has Zoho's count to check against, only the last page may be short, and it must be the last.
+        """
         seen: set[object] = set()
         self.sent_at = []
         promised: bool | None = None
@@ -65,14 +70,22 @@ class Listing:
             # Territories come with a count of 0 beside their rows.
             if (info.count or 0) > len(page.rows):
                 raise Shifted(f"page {number} held {len(page.rows)} of its {info.count} rows")
-            yield page.rows, body
             promised = info.more_records
+            if not counted:
+                self._check_length(number, len(page.rows), info)
+            yield page.rows, body
             if promised is False or (promised is None and len(page.rows) < PAGE_SIZE):
                 return
         raise ZohoError(
             f"Zoho still promised more of {self.path} at the page limit of {MOST_PAGES:,} pages. "
             "Check that this host is Zoho's API."
         )
+
+    def _check_length(self, number: int, rows: int, info: wire.Info) -> None:
+        if info.more_records and rows < (info.per_page or 0):
+            raise Shifted(f"page {number} held {rows} of {info.per_page} rows, though it was not the last")
+        if info.more_records is False and rows == PAGE_SIZE and (after := self.fetch(number + 1).value) and after.rows:
+            raise Shifted(f"page {number} was called the last, and was not")
 
     def read_once(self) -> list[Any]:
         return [row for rows, _ in self.pages() for row in rows]

@@ -24,7 +24,17 @@ _MOST_READS = 3
 
 
 def read_org(transport: Transport, wanted: Callable[[], Wanted], progress: Progress | None = None) -> Org:
-    return to_org(*read_parts(transport, wanted, progress), transport.calls)
+    return whole_org(*read_parts(transport, wanted, progress), transport.calls)
+
+
+def whole_org(reading: Reading, users: list[User], api_calls: int = 0) -> Org:
+    org = to_org(reading, users, api_calls)
+    if not any(profile.builtin_admin for profile in org.profiles):
+        raise ZohoError(
+            "Zoho listed no admins, and no profile is named Administrator, so admins cannot be told. "
+            f"Try again; the scope {PARTS['profiles'][1]} gives a second way to tell."
+        )
+    return org
 
 
 def read_parts(
@@ -85,7 +95,7 @@ class _Read:
             territories_enabled=enabled,
             territories=found_territories,
         )
-        return replace(reading, not_checked=self._gaps), users
+        return replace(reading, not_checked=sorted(self._gaps, key=lambda gap: gap.what)), users
 
     def _rows(self, user_type: str) -> list[wire.User]:
         listing = Listing(self._transport, "/users", wire.UserPage, {"type": user_type})

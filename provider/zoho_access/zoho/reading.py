@@ -58,6 +58,7 @@ def to_org(reading: Reading, users: Sequence[User], api_calls: int = 0) -> Org:
         if user.profile is None and user.status != "inactive" and not user.is_system:
             raise ZohoError(f"{user.subject} is listed with no profile, so nobody can say whether they are an admin.")
     groups, territories = reading.user_groups, reading.territories
+    gone = {user.id for user in users if user.status == "deleted"}  # Zoho may still list them as members
     if reading.territories_enabled is False:
         territories = []
     return Org(
@@ -68,8 +69,8 @@ def to_org(reading: Reading, users: Sequence[User], api_calls: int = 0) -> Org:
         roles_listed=reading.roles is not None,
         profiles=_profiles(reading, {user.profile for user in present if user.profile}),
         profiles_listed=reading.profiles is not None,
-        groups=None if groups is None else tuple(map(_group, groups)),
-        territories=None if territories is None else tuple(map(_territory, territories)),
+        groups=None if groups is None else tuple(_group(each, gone) for each in groups),
+        territories=None if territories is None else tuple(_territory(each, gone) for each in territories),
         territories_enabled=None if territories is None else reading.territories_enabled is not False,
         current_user_id=reading.current_user_id or "",
         free_licences=reading.free_licences,
@@ -135,8 +136,9 @@ def _profile(row: wire.Profile) -> Profile:
     return Profile(id=str(row.id), name=row.name, custom=row.custom, permissions=tuple(permissions.values()) or None)
 
 
-def _group(group: wire.Group) -> Group:
-    return Group(id=str(group.id), name=group.name, members=tuple(map(_member, group.sources or ())))
+def _group(group: wire.Group, gone: set[str]) -> Group:
+    members = (each for each in map(_member, group.sources or ()) if each.kind != "users" or each.id not in gone)
+    return Group(id=str(group.id), name=group.name, members=tuple(members))
 
 
 def _member(source: wire.Source) -> Member:
@@ -148,11 +150,11 @@ def _member(source: wire.Source) -> Member:
     return Member(kind, id_of(source.source), source.source.name or "")
 
 
-def _territory(territory: wire.Territory) -> Territory:
+def _territory(territory: wire.Territory, gone: set[str]) -> Territory:
     return Territory(
         id=str(territory.id),
         name=territory.name,
         parent_id=id_of(territory.reporting_to),
         manager_id=id_of(territory.manager),
-        user_ids=tuple(map(str, territory.user_ids or ())),
+        user_ids=tuple(each for each in map(str, territory.user_ids or ()) if each not in gone),
     )

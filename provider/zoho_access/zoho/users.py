@@ -77,7 +77,7 @@ class UserReader:
             ahead = listing.ahead(workers, range(1, 2))
             before = self._count(user_type) if counted else None
             ahead += listing.ahead(workers, range(2, min(ceil((before or 0) / PAGE_SIZE), MOST_PAGES) + 1))
-            for rows, body in listing.pages(ahead):
+            for rows, body in listing.pages(ahead, counted=before is not None):
                 users += to_users(rows, body, self._fields())
                 self._progress(len(users), before)
                 if before is not None and sum(user.status != "deleted" for user in users[before:]) > 10 * PAGE_SIZE:

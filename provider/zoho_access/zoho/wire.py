@@ -34,6 +34,7 @@ class Info(Struct):
     more_records: bool | None = None
     count: int | None = None
     page: int | None = None
+    per_page: int | None = None
 
 
 class Page(Struct, kw_only=True):

@@ -1,0 +1,40 @@
+"""Small orgs and files for tests that are about one thing."""
+
+from textwrap import dedent
+
+from zoho_access.simulator import example_company
+
+# Everybody in `tidy_company`, with room for one more user or key after it.
+TIDY_FILE = """\
+defaults: {profile: Standard, role: Sales}
+users:
+  ada@example.com: {role: CEO, profile: Administrator}
+  omar@example.com: {role: Support Manager, profile: Administrator}
+  ines@example.com: {role: Sales Manager}
+  bo@example.com: {}
+  dara@example.com: {}
+  emil@example.com: {}
+  lena@example.com: {}
+"""
+
+
+def tidy_company():
+    """Seven people of the example company, all as TIDY_FILE has them. Ada is the super admin and the token's user."""
+    company = example_company()
+    company["users"] = [user for user in company["users"] if f"  {user['email']}:" in TIDY_FILE]
+    roles = {role["name"]: {"id": role["id"]} for role in company["roles"]}
+    next(user for user in company["users"] if user["email"] == "bo@example.com")["role"] = roles["Sales"]
+    company["user_groups"] = company["user_groups"][:1]
+    return company
+
+
+def declare(folder, more="", **users):
+    """Writes TIDY_FILE as access.yaml, with these users' entries replaced (None removes) and `more` after it."""
+    lines = [line for line in TIDY_FILE.splitlines() if line.strip().partition("@")[0] not in users]
+    lines += [f"  {name}@example.com: {{{entry}}}" for name, entry in users.items() if entry is not None]
+    (folder / "access.yaml").write_text("\n".join([*lines, dedent(more)]), encoding="utf-8")
+
+
+def found(plan):
+    """Each finding as (rule, subject), with example.com left off."""
+    return [(each.rule, each.subject.removesuffix("@example.com")) for each in plan.findings]
