@@ -32,6 +32,11 @@ def test_a_user_from_invitation_to_deactivation(tidy, project):
     second_id = project.up().outputs["id"]
     assert first_id != second_id == tidy.user("bot@example.com")["id"] and invitations(tidy) == 2
 
+    tidy.inject_reply(400, {"users": [{"code": "INVALID_DATA", "status": "error"}]}, method="POST")
+    project.write(bot("boss", "boss@example.com") + bot("renamed", more="reports_to=bot.email"))
+    assert "bot@example.com is left as they are" in project.up(continue_on_error=True, ok=False).text
+    assert held(tidy, "bot@example.com") == ACTIVE
+
     tidy.calls.clear()
     project.write(bot("renamed", more=more))
     assert project.up().changes == {"create": 1, "delete": 1}

@@ -4,6 +4,7 @@ They import the engine late: for a roster's preview this process has nothing to 
 """
 
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -20,6 +21,8 @@ Props = dict[str, Any]
 _ROSTER_SETTINGS = ("mode", "fail_on", "connection")
 # The rosters that this run has checked. In a refresh, `diff` is handed stored inputs, whose drift is long past.
 _checked_rosters: list[Props] = []
+# With --continue-on-error, deletions follow a failure, though a renamed resource that waited for it was never checked.
+_failed = threading.Event()
 
 
 class _Provider(dynamic.ResourceProvider):
@@ -61,6 +64,7 @@ class RosterProvider(_Provider):
                 with self._session(props) as session:
                     session.enforce(props["declared"], props["digest"])
             except ZohoAccessError as error:
+                _failed.set()
                 raise _plain(reworded(str(error))) from None
         return {key: props[key] for key in _ROSTER_SETTINGS}
 
@@ -93,11 +97,15 @@ class UserProvider(_Provider):
             return dynamic.UpdateResult(cycle.write(id_, news)[1])
 
     def delete(self, id_: str, props: Props) -> None:
-        with self._cycle(props) as cycle:
+        from zoho_access.pulumi.lines import safe
+
+        if _failed.is_set():
+            raise _plain(f"{safe(props['email'])} is left as they are, since this update has failed. Run it again.")
+        with self._cycle(props, deleting=True) as cycle:
             cycle.delete(id_, props, [each for each in _checked_rosters if each["connection"] == props["connection"]])
 
     @contextmanager
-    def _cycle(self, props: Props) -> Iterator["UserCycle"]:
+    def _cycle(self, props: Props, *, deleting: bool = False) -> Iterator["UserCycle"]:
         from zoho_access.pulumi.lines import for_a_user
         from zoho_access.pulumi.user_cycle import UserCycle
 
@@ -105,6 +113,8 @@ class UserProvider(_Provider):
             with self._session(props) as session:
                 yield UserCycle(session)
         except ZohoAccessError as error:
+            if not deleting:
+                _failed.set()
             raise _plain(for_a_user(str(error), props["connection"])) from None
 
 
