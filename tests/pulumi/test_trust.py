@@ -41,7 +41,7 @@ def test_the_next_up_finishes_one_that_failed_or_was_killed(tidy, project, folde
     def kill_at_the_read_back(call):
         if call.method == "GET" and tidy.writes and not killed:
             killed.append(call)
-            kill(process)
+            kill(project, process)
 
     tidy.before_call(kill_at_the_read_back)
     with project.spawn("up") as process:

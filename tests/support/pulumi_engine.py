@@ -110,7 +110,7 @@ class Project:
         return self.stack.export_stack().deployment
 
     def spawn(self, operation, **options):
-        """The operation in a new process group. It prints the Run's text."""
+        """The operation in a session of its own. It prints the Run's text."""
         settings = [[str(self.engine), str(self.folder), str(self.home)], operation, options]
         command = [sys.executable, "-P", __file__, json.dumps(settings)]
         env = os.environ | self._given_env  # the program reads it too
@@ -121,9 +121,13 @@ class Project:
         return str(_launcher(Path(source) / "launch", f'pulumi.policy "$1" {shlex.quote(str(source))}'))
 
 
-def kill(process):
-    """Ends what `spawn` started, with no chance to tidy up."""
+def kill(project, process):
+    """Ends what `spawn` started, with no chance to tidy up. The provider has a group of its own in that session."""
     os.killpg(process.pid, signal.SIGKILL)
+    for pid in map(int, (project.home / "bin" / "pids").read_text().split()):
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            if os.getsid(pid) == process.pid:
+                os.kill(pid, signal.SIGKILL)
 
 
 def is_full_install(engine):
@@ -134,7 +138,8 @@ def is_full_install(engine):
 
 def _launcher(path, module):
     if not path.exists():
-        path.write_text(f"#!/bin/sh\nexec {shlex.quote(sys.executable)} -u -m {module}\n")
+        note = f"echo $$ >> {shlex.quote(str(path.with_name('pids')))}"
+        path.write_text(f"#!/bin/sh\n{note}\nexec {shlex.quote(sys.executable)} -u -m {module}\n")
         path.chmod(0o755)
     return path
 
