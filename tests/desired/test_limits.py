@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -42,7 +43,18 @@ CASES = {
     "brackets": (lambda: "users: " + "[" * 1_000_000, "limit of 40 levels"),
     "deep aliases": (lambda: chained(lambda alias: f"[{alias}]", 2000), "limit of 40 levels"),
     "size": (lambda: "#" * (65 << 20), "limit of 64 MB"),
-    "values": (lambda: META + "      a: [" + "a," * 5_000_000 + "]", "limit of 5,000,000 keys and values"),
+    "lines": (lambda: "\xa0\n" * 20_000_000, "limit of 5,000,000 lines"),
+    "values": (lambda: META + "      a: [" + f"[{'a,' * 5000}]," * 1000 + "]", "limit of 5,000,000 keys and values"),
+    "long list": (lambda: "users: [" + "a," * 4_000_000 + "]", "limit of 500,000 entries"),
+    "long map": (lambda: "users: {" + "a," * 2_000_000 + "}", "limit of 500,000 entries"),
+    "long email": (lambda: "users: [a@" + "a." * 20_000_000 + "]", "Expected an email address"),
+    "hints": (
+        lambda: (
+            f"templates: {wide_map(20_000).replace('v', '{}')}\n"
+            + re.sub(r"u(\d+)(.*)X", r"u\1\2kk\1", users(999, "{template: X}"))
+        ),
+        "There is no template 'kk0'. Did you mean 'k0'?",
+    ),
     "faults": (lambda: users(5000, "{rol: x}"), "limit of 1,000 problems"),
     "a real org": (lambda: "defaults: {profile: P}\n" + users(100_000, "{role: R}"), "100000 users"),
 }
@@ -52,7 +64,7 @@ CASES = {
 def test_limits_hold_under_a_memory_cap(case, tmp_path):
     build, expected = CASES[case]
     path = tmp_path / "access.yaml"
-    path.write_text(build())
+    path.write_text(build(), encoding="utf-8")
     run = subprocess.run([sys.executable, "-c", CAPPED_LOAD, path], capture_output=True, text=True, check=False)
     path.unlink()
     assert expected in run.stdout, run.stderr

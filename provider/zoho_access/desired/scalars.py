@@ -11,6 +11,7 @@ from zoho_access.model.dates import parse_day
 from zoho_access.model.rules import RULES
 from zoho_access.model.text import did_you_mean, email_key
 
+_LONGEST_ADDRESS = 254
 _DOMAIN = r'[^@\s,;:<>"/*.]+(?:\.[^@\s,;:<>"/*.]+)+'
 _EMAIL = re.compile(rf'[^@\s,;:<>"*]+@{_DOMAIN}')
 _FIELD_NAME = "[A-Za-z][A-Za-z0-9_]*"
@@ -56,7 +57,7 @@ def choice(options: Iterable[str]) -> Scalar:
 
 
 def is_email(text: str) -> bool:
-    return text.isprintable() and _EMAIL.fullmatch(text) is not None
+    return len(text) <= _LONGEST_ADDRESS and text.isprintable() and _EMAIL.fullmatch(text) is not None
 
 
 def is_id(text: str) -> bool:
@@ -84,7 +85,7 @@ def _id(text: str) -> str:
 
 
 def _domain(text: str) -> str:
-    if not (text.isprintable() and re.fullmatch(f"@?{_DOMAIN}", text)):
+    if not (len(text) <= _LONGEST_ADDRESS and text.isprintable() and re.fullmatch(f"@?{_DOMAIN}", text)):
         raise ValueError
     return text.removeprefix("@").lower()
 

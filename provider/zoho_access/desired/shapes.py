@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Mapping
-from sys import intern
 from typing import Any, NamedTuple, Protocol
 
 from msgspec import Struct
@@ -193,7 +192,7 @@ class Record:
         readers, texts = self._readers, self._texts
         for key, value in node.items():
             if key in texts and type(value) is str and key not in values and (text := value.strip()):
-                values[key] = intern(text)  # most of a large file, so it skips the shape, and each name is held once
+                values[key] = text  # most of a large file, so it costs no call
                 continue
             name = key if key in readers else self._spellings.get(spelling(key))
             if name is None:

@@ -8,6 +8,7 @@ import yaml
 
 from zoho_access.model.errors import InputError
 
+MOST_LINES = 5_000_000
 TAB = "  "  # as wide as "- ", so that the keys of a list entry line up
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 _ORDINARY_BYTES = bytes([9, 10, 13, *range(32, 127)])
@@ -30,6 +31,8 @@ _ADVICE = {
 def prepared(text: str, name: str) -> str:
     """The same lines, ended by line feeds and indented with spaces."""
     text = text.rstrip("\x1a")  # DOS tools end a file with Ctrl-Z
+    if max(text.count("\n"), text.count("\r")) > MOST_LINES:
+        raise InputError.at(name, f"Is over the limit of {MOST_LINES:,} lines. Is it the right file?")
     if "\r" in text:
         if "\n" in text and (hidden := _COMMENT_CUT_BY_CR.search(text)):
             message = "A lone carriage return ends this comment, so the rest of the line would count. Remove it."
@@ -47,7 +50,7 @@ def prepared(text: str, name: str) -> str:
 
 def split_lines(text: str) -> list[str]:
     """The lines that `prepared` keeps apart, each with its own line end."""
-    return [line for line in re.findall(r"[^\r\n]*(?:\r+\n|\n|\r|\Z)", text) if line]
+    return [line for line in re.findall(r"[^\r\n]*(?:(?<!\r)\r+\n|\n|\r|\Z)", text) if line]
 
 
 def events(text: str) -> Iterator[Any]:

@@ -56,7 +56,7 @@ class Layout:
     def __init__(self, text: str, name: str, user_lines: Container[int]) -> None:
         self.text = text
         self._user_lines = user_lines
-        self.newline = found[0] if (found := re.search(r"\r*\n|\r", text)) else "\n"
+        self.newline = found[0] if (found := re.search(r"\r*+\n|\r", text)) else "\n"
         self.uses_tabs = re.search(r"[\r\n]\t+[^\s#]", text) is not None
         prepared = source.prepared(text, name)
         lines = [*source.split_lines(text.rstrip("\x1a")), ""]

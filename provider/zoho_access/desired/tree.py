@@ -15,6 +15,7 @@ from zoho_access.model.text import did_you_mean
 
 MOST_NESTING = 40
 MOST_VALUES = 5_000_000
+MOST_ITEMS = 500_000
 MOST_REPEATED_VALUES = 5_000_000
 _CHARACTERS_A_VALUE = 50
 _ENTRY_DEPTH = 2  # the file is at depth 0, its sections at 1 and their entries at 2
@@ -24,6 +25,7 @@ _CORE = "tag:yaml.org,2002:"
 _HARMLESS_TAGS = {_CORE + name for name in ("str", "int", "float", "bool", "null", "timestamp", "map", "seq", "merge")}
 _TYPED = (_CORE + "null", _CORE + "bool")  # these tags hold even for a quoted value
 _TOO_DEEP = f"Is nested deeper than the limit of {MOST_NESTING} levels. Flatten it."
+_TOO_LONG = f"This list or map is over the limit of {MOST_ITEMS:,} entries. Split it."
 _OPEN = object()  # an anchor whose value has not ended yet
 Placed = TypeVar("Placed", Text, Map, Items)
 
@@ -121,11 +123,11 @@ class _Builder:
 
     def sequence(self, start: Any, depth: int) -> list[Any]:
         items: list[Any] = self.placed(Items(), start) if depth <= self.placed_depth else []
-        for event in self.events:
+        for event in islice(self.events, MOST_ITEMS + 1):
             if type(event) is SequenceEndEvent:
-                break
+                return items
             items.append(self.node(event, depth + 1))
-        return items
+        raise self.fatal(start, _TOO_LONG)
 
     def mapping(self, start: Any, depth: int) -> dict[str, Any]:
         """The hot loop: on a quick read, ordinary keys and values cost no further call."""
@@ -134,7 +136,7 @@ class _Builder:
         events = self.events
         merged: list[dict[str, Any]] = []
         repeats: list[str] = []
-        for event in events:
+        for event in islice(events, MOST_ITEMS + 1):
             if type(event) is MappingEndEvent:
                 break
             if quick and type(event) is ScalarEvent and event.anchor is event.tag is None:
@@ -146,7 +148,7 @@ class _Builder:
                 continue
             event = next(events)
             if quick and type(event) is ScalarEvent and event.anchor is event.tag is None:
-                value: Any = event.value
+                value: Any = intern(event.value)  # names and managers repeat
                 if value in _SPECIAL:
                     value = self.scalar(event, depth + 1)
             else:
@@ -155,13 +157,18 @@ class _Builder:
                 repeats.append(key)
             else:
                 found[key] = value
+        else:
+            raise self.fatal(start, _TOO_LONG)
         if repeats:
-            firsts = {key: key for key in found}
-            for key in repeats:
-                self.problems.twice(shown(key), key, firsts[key])
+            self.report_repeats(repeats, found)
         for other in merged:
             found.update({key: value for key, value in other.items() if key not in found})
         return found
+
+    def report_repeats(self, repeats: list[str], found: dict[str, Any]) -> None:
+        firsts = {key: key for key in found}
+        for key in repeats:
+            self.problems.twice(shown(key), key, firsts[key])
 
     def key(self, event: Any, depth: int) -> str:
         if type(event) is ScalarEvent:

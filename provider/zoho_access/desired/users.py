@@ -1,5 +1,6 @@
 """Expands each user's entry over its template and the defaults."""
 
+from itertools import islice
 from typing import Any
 
 from zoho_access.desired.problems import Problems, place_of, shown
@@ -10,6 +11,9 @@ from zoho_access.model.findings import Location
 from zoho_access.model.text import did_you_mean, name_key
 
 Values = dict[str, Any]
+# Finding the nearest name is slow.
+_MOST_HINTS = 20
+_MOST_CANDIDATES = 500
 
 
 def layered(base: Values, own: Values) -> Values:
@@ -32,6 +36,7 @@ class Expander:
         self._defaults = layered({}, defaults)
         self._templates = {name_key(template.name): template for template in templates}
         self._bases: dict[str | None, tuple[Values, int]] = {}
+        self._hints: dict[str, str] = {}
         self._pins: dict[str, Any] = {}
 
     def user(self, entry: Entry) -> DesiredUser:
@@ -67,14 +72,19 @@ class Expander:
         if name is not None:
             template = self._templates.get(name_key(name))
             if template is None:
-                names = (each.name for each in self._templates.values())
-                hint = did_you_mean(name, names) or " Declare it under 'templates'."
+                hint = self._hint(name) or " Declare it under 'templates'."
                 self._problems.add(f"There is no template {shown(name)}.{hint}", node)
                 return {BROKEN: True}, 0
             base = layered(base, template.value)
         size = sum(self._budget.measure(value)[0] - 1 for value in base.values())
         self._bases[name] = base, size
         return base, size
+
+    def _hint(self, name: str) -> str:
+        if name not in self._hints and len(self._hints) < _MOST_HINTS:
+            templates = islice(self._templates.values(), _MOST_CANDIDATES)
+            self._hints[name] = did_you_mean(name, (each.name for each in templates))
+        return self._hints.get(name, "")
 
     def _check(self, user: DesiredUser, node: Any, *, broken: bool) -> None:
         add = self._problems.add
