@@ -102,6 +102,11 @@ def test_sarif_describes_every_rule_that_it_uses(plan):
     assert all(rule[key]["text"] for rule in rules for key in ("shortDescription", "fullDescription", "help"))
 
 
+def test_a_sarif_region_has_all_that_github_asks_for():
+    (location,) = sarif_run(samples.drifted())["results"][3]["locations"]
+    assert location["physicalLocation"]["region"] == {"startLine": 8, "startColumn": 1, "endLine": 8, "endColumn": 2}
+
+
 def test_sarif_suppresses_what_is_waived():
     suppressed = [result for result in sarif_run(samples.drifted())["results"] if "suppressions" in result]
     assert [each["suppressions"][0]["justification"] for each in suppressed] == ["Until 2027-02-01: Migration"]

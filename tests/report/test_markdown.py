@@ -41,6 +41,12 @@ def test_any_name_stays_text(text):
     assert_stays_text(text)
 
 
+def test_a_sentences_punctuation_stays_outside_code():
+    plan = samples.large(1)
+    found = replace(plan.findings[0], message="Can (Manage_Users), unlike access.yaml.")
+    assert "Can (`Manage_Users`), unlike `access.yaml`." in render(replace(plan, findings=(found,)), "markdown")
+
+
 def test_the_verdict_and_the_worst_finding_come_first():
     lines = render(samples.drifted(), "markdown").splitlines()
     assert lines[0] == "### ❌ Drift: 1 critical, 1 high, 2 medium. Not failing: 1 info, 1 waived."

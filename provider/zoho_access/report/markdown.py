@@ -136,7 +136,14 @@ def _detail(message: str, remarks: list[str]) -> str:
 def _text(text: str) -> str:
     """Plain words stay as they are; the rest goes in code spans, the one place where hosts mention and link nobody."""
     runs = groupby(_shortened(text).split(), key=lambda word: word == "→" or bool(_PLAIN_WORD.fullmatch(word)))
-    return " ".join(" ".join(words) if plain else _span(" ".join(words)) for plain, words in runs)
+    return " ".join(" ".join(words) if plain else _span_in_sentence(" ".join(words)) for plain, words in runs)
+
+
+def _span_in_sentence(text: str) -> str:
+    """Leaves the sentence's own punctuation outside."""
+    bare = text.rstrip(".,;:") or text
+    inner = bare[1:-1] if len(bare) > 2 and bare[0] + bare[-1] == "()" else None
+    return (f"({_span(inner)})" if inner else _span(bare)) + text[len(bare) :]
 
 
 def _code(text: str) -> str:

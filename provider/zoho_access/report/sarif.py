@@ -65,11 +65,13 @@ def _rule(rule: str, severity: Severity) -> dict[str, Any]:
 def _result(entry: Entry, fingerprint: str, plan: Plan) -> dict[str, Any]:
     place = anchor(entry, plan)
     artifact = {"uri": quote(place.file, errors="backslashreplace")}
+    # GitHub's reference asks for all four. The line's length is unknown, so this is its first character.
+    region = {"startLine": place.line, "startColumn": 1, "endLine": place.line, "endColumn": 2}
     result: dict[str, Any] = {
         "ruleId": printable(entry.rule),
         "level": "note" if entry.status == "waived" else _LEVELS[entry.severity],
         "message": _message(entry.text),
-        "locations": [{"physicalLocation": {"artifactLocation": artifact, "region": {"startLine": place.line}}}],
+        "locations": [{"physicalLocation": {"artifactLocation": artifact, "region": region}}],
         # GitHub reads only this key, and its own would be the same for all undeclared users.
         "partialFingerprints": {"primaryLocationLineHash": fingerprint},
     }
