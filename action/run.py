@@ -1,6 +1,7 @@
 """The action's main step: one run of zoho-access, with every report."""
 
 import os
+import re
 import subprocess
 import tempfile
 from pathlib import Path
@@ -47,6 +48,13 @@ def _check(command: str) -> str:
         annotate("warning", note)
         with (reports / "report.md").open("a", encoding="utf-8") as report:
             report.write(f"\n**{note}**\n")
+    if _edits_policies():
+        verdict = "drift"
+        note = "This pull request edits or removes policy files, which may weaken them. Read the difference."
+        annotate("error", note)
+        append("GITHUB_STEP_SUMMARY", f"### ❌ {note}\n")
+        comment = reports / "report.md"
+        comment.write_bytes(f"### ❌ {note}\n\nBy the base commit's policies:\n\n".encode() + comment.read_bytes())
     append("GITHUB_OUTPUT", f"reports={reports}\n")
     if command == "plan" and not pull_request():
         digest = digest_of(reports / "plan.json")
@@ -94,6 +102,19 @@ def _policies() -> tuple[list[str], bool]:
         elif not Path(path).exists():
             raise StepError(f"The policy path {path} is in neither this pull request nor its base. Check its spelling.")
     return found, len(found) < len(paths)
+
+
+def _edits_policies() -> bool:
+    """zoho-access is handed the base commit's copy, so it cannot see this loosening for itself."""
+    paths = given_lines("policy")
+    if not paths or not pull_request():
+        return False
+    options = ("--name-only", "-z", "--no-renames", "--diff-filter=MDT")
+    changed = _git("--literal-pathspecs", "diff", *options, _target_commit(), "--", *paths)
+    names = [Path(os.fsdecode(name)) for name in changed.stdout.split(b"\0")]
+    rules = [name for name in names if name.suffix.lower() in (".py", ".rego")]
+    is_test = re.compile(r"test_.*|.*_test|conftest").fullmatch
+    return bool(changed.returncode) or not all(is_test(name.stem) for name in rules)
 
 
 def _git(*arguments: str) -> subprocess.CompletedProcess[bytes]:

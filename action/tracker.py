@@ -72,7 +72,8 @@ def track(issues: Issues, check: Check, name: str) -> str:
         return "Opened an issue."
     number, before = found
     issues.update(number, title, f"{marker}\n{state}\n{_body(check, before)}", close=check.verdict == "clean")
-    if state not in before:  # an edit notifies nobody
+    # An edit notifies nobody. Only the second line counts, since a name in the report could imitate it.
+    if before.splitlines()[1:2] != [state]:
         news = {"clean": "The drift is gone", "drift": "The findings have changed", "error": "The check failed"}
         issues.comment(number, f"{news[check.verdict]}: see [the run]({check.url}) and the description above.")
     return f"{'Closed' if check.verdict == 'clean' else 'Updated'} issue {number}."
