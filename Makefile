@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PIP := pip install --quiet --disable-pip-version-check --constraint constraints.txt
+INSTALL := $(BIN)/python -m $(PIP)
 
 .PHONY: demo test lint format tools bench constraints
 
@@ -23,8 +24,12 @@ format: .venv/.development
 tools: .venv/.development
 	@$(BIN)/python tools/programs.py
 
-bench: tools
-	$(BIN)/python -m tests.benchmarks.run
+# In an environment of its own: deepdiff would import the numpy that a test tool brings.
+bench:
+	@$(PYTHON) -m venv build/bench
+	@build/bench/bin/python -m $(PIP) --editable '.[rego]' pytest
+	@build/bench/bin/python tools/programs.py pulumi
+	@build/bench/bin/python -m tests.benchmarks.run $(PARTS)
 
 # Pins whatever is newest today.
 constraints:

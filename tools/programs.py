@@ -30,7 +30,10 @@ def build(name):
     print(f"{name}: building {version} with Go into {home(name)} (once; it takes minutes)", flush=True)
     flags = ["-ldflags", f"-X {PULUMI_VERSION_SYMBOL}={version}"] if name == "pulumi" else []
     # A trailing slash lets Go add .exe where it is needed.
-    subprocess.run(["go", "build", *flags, "-o", f"{home(name) / 'bin'}/", package], cwd=HERE / name, check=True)
+    command = ["go", "build", *flags, "-o", f"{home(name) / 'bin'}/", package]
+    built = subprocess.run(command, cwd=HERE / name, stderr=subprocess.PIPE, text=True)
+    if built.returncode:
+        raise RuntimeError("\n".join(line for line in built.stderr.splitlines() if "go: downloading" not in line))
 
 
 def install_pulumi():
@@ -53,15 +56,15 @@ def provide(name):
         print(f"{name}: not found, and no Go to build it; its tests will be skipped")
 
 
-def main():
-    for name in GO_TOOLS:
+def main(names):
+    for name in names or GO_TOOLS:
         try:
             provide(name)
         except Exception as error:
             print(f"{name}: could not be set up ({error}); its tests will be skipped, or fail in CI", file=sys.stderr)
-    if not any(map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))):
+    if not names and not any(map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))):
         print("chromium: not found; install it with your package manager to run the HTML report's tests")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import stat
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -72,11 +73,12 @@ def _partly_utf8(data: bytes) -> bool:
     return any("\ufffd" not in line for line in readable)
 
 
-def write_atomically(path: Path, data: bytes, *, private: bool = False) -> None:
+def write_atomically(path: Path, data: bytes | Iterable[bytes], *, private: bool = False) -> None:
     """Replace the file in one step, keeping its permissions and any link to it."""
+    pieces = [data] if isinstance(data, bytes) else data
     try:
         if path.exists() and not path.is_file():
-            path.write_bytes(data)  # a device or pipe cannot be replaced
+            path.write_bytes(b"".join(pieces))  # a device or pipe cannot be replaced
             return
         target = path.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -84,7 +86,7 @@ def write_atomically(path: Path, data: bytes, *, private: bool = False) -> None:
         mode = 0o600 if private else 0o666
         try:
             with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as stream:
-                stream.write(data)
+                stream.writelines(pieces)
                 stream.flush()
                 os.fsync(stream.fileno())
             if target.exists() and not private:

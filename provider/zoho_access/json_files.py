@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -49,7 +50,15 @@ def decode_json(data: bytes, shape: type[_Document], path: Path, *, what: str, c
 
 def readable_json(document: dict[str, Any], *, a_line_each: str) -> str:
     """Indented JSON, except that lists under the key `a_line_each` hold one item a line, to stay small."""
-    return "".join(_pieces(document, a_line_each, "")) + "\n"
+    return "".join(readable_pieces(document, a_line_each=a_line_each))
+
+
+def readable_pieces(document: dict[str, Any], *, a_line_each: str) -> Iterator[str]:
+    """The same, for a document too large to hold twice."""
+    pieces = _pieces(document, a_line_each, "")
+    while piece := "".join(islice(pieces, 1000)):
+        yield piece
+    yield "\n"
 
 
 def readable_list(items: Iterable[Any]) -> str:

@@ -37,3 +37,11 @@ def test_without_the_scope_it_says_so(start_zoho, cli):
     start_zoho(scopes=["ZohoCRM.users.READ"])
     assert "ZohoCRM.settings.profiles.READ" in cli("who", "Export_Leads", expect=1).err
     assert "\n  profile permissions: Add the scope" in cli("who", "bo@example.com", expect=0).out
+
+
+def test_a_profile_that_was_renamed_during_the_read_still_counts(acme, cli):
+    snapshot = cli("snapshot", expect=0).out
+    renamed = snapshot.replace('"name":"Standard"', '"name":"Staff"')  # only the users' rows are this tight
+    assert renamed != snapshot
+    (cli.folder / "org.json").write_text(renamed)
+    assert cli("who", "Export_Leads", "--snapshot", "org.json", expect=0).out == cli("who", "Export_Leads").out

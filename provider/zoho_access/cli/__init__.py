@@ -1,5 +1,7 @@
 """The command line. Each command is a module, imported only when it runs."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -67,6 +69,10 @@ def group() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Every failure is exit 1: click's own 2 for a usage error would read as drift."""
+    # A large org is millions of objects and no cycles, which the collector would scan again and again.
+    gc.set_threshold(200_000, 50, 100)
+    atexit.register(gc.freeze)
+    sys.setswitchinterval(0.001)  # so that parsing a file holds up the calls to Zoho less
     try:
         return group.main(arguments, "zoho-access", standalone_mode=False, windows_expand_args=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:

@@ -3,7 +3,7 @@
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TextIO
@@ -37,13 +37,16 @@ def tell(message: str) -> None:
     show("".join(f"{printable(line)}\n" for line in message.split("\n")), err=True)
 
 
-def emit(document: str, out: Path | None = None) -> None:
+def emit(document: str | Iterable[str], out: Path | None = None) -> None:
     """A document for a program: UTF-8 with its own line ends, on every platform."""
-    data = document.encode("utf-8", "backslashreplace")
+    pieces = (
+        each.encode("utf-8", "backslashreplace") for each in ([document] if isinstance(document, str) else document)
+    )
     if out is None or str(out) == "-":
-        _write(data, False)
+        for piece in pieces:
+            _write(piece, False)
     else:
-        write_atomically(out, data)
+        write_atomically(out, pieces)
 
 
 def _write(content: str | bytes, err: bool) -> None:

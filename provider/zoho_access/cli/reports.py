@@ -12,7 +12,7 @@ import click
 from zoho_access.cli import console, options
 from zoho_access.model.errors import InputError
 from zoho_access.model.plan import Plan
-from zoho_access.report import FORMATS, render, text
+from zoho_access.report import FORMATS, json, render, text
 
 
 @dataclass(frozen=True)
@@ -24,14 +24,18 @@ class Reports:
         """Returns the exit code. Files come first, so that no verdict is shown when one cannot be written."""
         refuse_to_overwrite(plan.files, (path for _, path in self.files))
         for name, path in self.files:
-            console.emit(render(plan, name), path)
+            console.emit(_document(plan, name), path)
         if self.format == "github":
             _append_side_files(plan)
         if self.format == "text":
             console.show(text.render(plan, console.look()))
         else:
-            console.emit(render(plan, self.format))
+            console.emit(_document(plan, self.format))
         return plan.exit_code
+
+
+def _document(plan: Plan, format: str) -> str | Iterable[str]:
+    return json.pieces(plan) if format == "json" else render(plan, format)
 
 
 def chosen(command: Callable[..., int]) -> Callable[..., int]:

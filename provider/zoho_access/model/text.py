@@ -12,6 +12,8 @@ _UNSAFE = re.compile(
 
 
 def email_key(email: str) -> str:
+    if email.isascii():
+        return email.strip().lower()
     # The Kelvin sign is the one letter whose lower case is ASCII: it must not pass for somebody's k.
     return "\u212a".join(map(str.lower, email.strip().split("\u212a")))
 

@@ -15,6 +15,7 @@ class Catalog(Generic[_Object]):
         self.complete = complete and objects is not None
         self.by_id: dict[str, _Object] = {}
         self._ids_by_key: dict[str, list[str]] = {}
+        self._found: dict[str, _Object | None] = {}  # thousands of users ask for the same few names
         for each in objects or ():
             self.put(each)
 
@@ -25,8 +26,14 @@ class Catalog(Generic[_Object]):
         if item.id not in self.by_id:
             self._ids_by_key.setdefault(name_key(item.name), []).append(item.id)
         self.by_id[item.id] = item
+        self._found.clear()
 
     def named(self, name: str) -> _Object | None:
+        if name not in self._found:
+            self._found[name] = self._find(name)
+        return self._found[name]
+
+    def _find(self, name: str) -> _Object | None:
         """Where look-alikes exist, only the exact spelling picks one."""
         found = [self.by_id[each] for each in self._ids_by_key.get(name_key(name), ())]
         if len(found) > 1:

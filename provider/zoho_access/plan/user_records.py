@@ -23,10 +23,11 @@ def records(context: Context, want: DesiredUser, user: User, unsent: dict[str, i
             wanted[key], live[key] = meant.id if meant else f"?{name_key(name)}", held.id
         elif name:
             missing.append(key)
+    manager = None if want.reports_to is None else user.manager_id
     for key, text, sent in (
         ("first_name", want.first_name, user.first_name),
         ("last_name", want.last_name, user.last_name),
-        ("reports_to", want.reports_to, user.manager_id and context.email_of(user.manager_id)),
+        ("reports_to", want.reports_to, manager and context.email_of(manager)),
     ):
         if text is None:
             continue

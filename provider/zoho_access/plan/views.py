@@ -77,9 +77,9 @@ def _declared_person(want: DesiredUser, day: date, admin_reasons: Mapping[str, s
 
 def live_view(context: Context) -> OrgView:
     org = context.org
-    people = tuple(
-        sorted((_live_person(context, each) for each in org.users if each.status != "deleted"), key=_BY_EMAIL)
-    )
+    emails = _Emails((user.id, email) for email, user in context.users_by_email.items())
+    present = (_live_person(context, each, emails) for each in org.users if each.status != "deleted")
+    people = tuple(sorted(present, key=_BY_EMAIL))
     profiles = tuple(
         ProfileView(
             name=each.name,
@@ -107,11 +107,11 @@ def live_view(context: Context) -> OrgView:
             TerritoryView(
                 name=each.name,
                 reports_to=context.territories.name_of(each.parent_id),
-                users=tuple(sorted(_zoho_email(context, user_id) for user_id in each.user_ids)),
+                users=tuple(sorted(emails[user_id] for user_id in each.user_ids)),
             )
             for each in sorted(org.territories, key=attrgetter("name"))
         )
-    groups = None if org.groups is None else [(each.name, _live_members(context, each)) for each in org.groups]
+    groups = None if org.groups is None else [(each.name, _live_members(context, each, emails)) for each in org.groups]
     return OrgView(
         source="zoho",
         as_of=context.day,
@@ -126,12 +126,19 @@ def live_view(context: Context) -> OrgView:
 _UNDECLARED = DesiredUser(email="")
 
 
-def _live_person(context: Context, user: User) -> Person:
+class _Emails(dict[str, str]):
+    """By user id. A deleted row must not pass for whoever has its email now."""
+
+    def __missing__(self, user_id: str) -> str:
+        return f"id:{user_id}"
+
+
+def _live_person(context: Context, user: User, emails: _Emails) -> Person:
     want = context.declared_by_id.get(user.id, _UNDECLARED)
     status = user.status
     assert status != "deleted"
     return Person(
-        email=user.subject,
+        email=emails.get(user.id) or user.subject,
         name=user.name,
         id=user.id,
         status="invited" if status == "active" and not user.confirmed else status,
@@ -139,7 +146,7 @@ def _live_person(context: Context, user: User) -> Person:
         role=user.role.name if user.role else None,
         profile=user.profile.name if user.profile else None,
         admin=status != "inactive" and context.admin_reason_of(user) is not None,
-        reports_to=user.manager_id and _zoho_email(context, user.manager_id),
+        reports_to=user.manager_id and emails[user.manager_id],
         starts=want.starts,
         until=want.until,
         elevated=want.elevated,
@@ -150,16 +157,9 @@ def _live_person(context: Context, user: User) -> Person:
     )
 
 
-def _zoho_email(context: Context, user_id: str) -> str:
-    user = context.users_by_id.get(user_id)
-    # A deleted row must not pass for whoever has its email now.
-    return user.subject if user and context.users_by_email[user.subject] is user else f"id:{user_id}"
-
-
-def _live_members(context: Context, group: Group) -> _Members:
+def _live_members(context: Context, group: Group, emails: _Emails) -> _Members:
     named = [
-        (each.kind, _zoho_email(context, each.id) if each.kind == "users" else member_name(context, each))
-        for each in group.members
+        (each.kind, emails[each.id] if each.kind == "users" else member_name(context, each)) for each in group.members
     ]
     by_kind = {kind: tuple(sorted(name for held, name in named if held == kind)) for kind in MEMBER_KINDS}
     return {kind: names for kind, names in by_kind.items() if names}

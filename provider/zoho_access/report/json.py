@@ -1,15 +1,20 @@
 """The JSON plan: the saved plan, and the input of Rego rules."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import msgspec
 
-from zoho_access.json_files import readable_json
+from zoho_access.json_files import readable_pieces
 from zoho_access.model.plan import Plan
 
 
 def render(plan: Plan) -> str:
-    return readable_json(msgspec.structs.asdict(plan), a_line_each="users")
+    return "".join(pieces(plan))
+
+
+def pieces(plan: Plan) -> Iterator[str]:
+    return readable_pieces(msgspec.structs.asdict(plan), a_line_each="users")
 
 
 def schema() -> dict[str, Any]:

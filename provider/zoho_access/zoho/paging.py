@@ -5,7 +5,7 @@ vouches for it, or when two reads in a row agree.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -42,7 +42,7 @@ class Listing:
         params = {**self.params, "page": number, "per_page": PAGE_SIZE}
         return self.transport.get(self.path, self.shape, params, self.headers)
 
-    def ahead(self, workers: Workers, numbers: range) -> deque["Future[Reply[wire.Page]]"]:
+    def ahead(self, workers: Workers, numbers: Iterable[int]) -> deque["Future[Reply[wire.Page]]"]:
         return deque(workers.submit(partial(self.fetch, number)) for number in numbers)
 
     def pages(

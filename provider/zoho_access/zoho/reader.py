@@ -1,7 +1,7 @@
 """Reads a whole org, with independent calls made together. Nothing here can write."""
 
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from functools import partial
 from typing import TypeVar
 
@@ -59,17 +59,20 @@ class _Read:
         self._transport = transport
         self._workers = workers
         self._wanted = wanted
-        self._users = UserReader(transport, lambda: wanted().fields, progress)
+        self._progress = progress
+        self._details: dict[str, Future[wire.Profile]] = {}
         self._gaps: list[NotChecked] = []
 
     def run(self) -> tuple[Reading, list[User]] | None:
         """None when the answers contradict each other."""
         transport, submit = self._transport, self._workers.submit
-        # The order matters: only five calls fit at first, and the first three each lead to more.
+        # Only five calls fit until the org names its edition, so those that lead to more go first.
         org = submit(partial(settings.org, transport))
         listed_profiles = submit(partial(settings.profiles, transport))
-        all_users = spawn(self._users.of_type)
+        on_page = partial(self._ask_for_held_profiles, listed_profiles)
+        all_users = spawn(UserReader(transport, lambda: self._wanted().fields, self._progress, on_page).of_type)
         admins = submit(partial(self._rows, "AdminUsers"))
+        wait([org])
         current = submit(partial(self._rows, "CurrentUser"))
         roles = submit(partial(settings.roles, transport))
         licences = submit(partial(settings.free_licences, transport))
@@ -96,6 +99,17 @@ class _Read:
             territories=found_territories,
         )
         return replace(reading, not_checked=sorted(self._gaps, key=lambda gap: gap.what)), users
+
+    def _ask_for_held_profiles(self, listed: "Future[list[wire.Profile]]", users: list[User]) -> None:
+        """While the later pages are still on their way."""
+        if listed.exception() is None:
+            for profile_id in {user.profile.id for user in users if user.profile and user.status != "deleted"}:
+                self._detail(profile_id)
+
+    def _detail(self, profile_id: str) -> "Future[wire.Profile]":
+        if profile_id not in self._details:
+            self._details[profile_id] = self._workers.submit(partial(settings.profile, self._transport, profile_id))
+        return self._details[profile_id]
 
     def _rows(self, user_type: str) -> list[wire.User]:
         listing = Listing(self._transport, "/users", wire.UserPage, {"type": user_type})
@@ -135,7 +149,7 @@ class _Read:
         needed = {ref.id for ref in held} | {
             key for key, each in profiles.items() if wanted.all_profiles or name_key(each.name) in wanted.profile_names
         }
-        details = {key: self._workers.submit(partial(settings.profile, self._transport, key)) for key in sorted(needed)}
+        details = {key: self._detail(key) for key in sorted(needed)}
         for key, detail in details.items():
             profile = profiles[key]
             try:

@@ -61,13 +61,15 @@ def to_org(reading: Reading, users: Sequence[User], api_calls: int = 0) -> Org:
     gone = {user.id for user in users if user.status == "deleted"}  # Zoho may still list them as members
     if reading.territories_enabled is False:
         territories = []
+    roles = _roles(reading.roles or [], {user.role for user in present if user.role})
+    profiles = _profiles(reading, {user.profile for user in present if user.profile})
     return Org(
-        users=tuple(users),
+        users=_named_alike(users, roles, profiles),
         info=_info(reading.org) if reading.org else None,
         datacenter=reading.datacenter or "",
-        roles=_roles(reading.roles or [], {user.role for user in present if user.role}),
+        roles=roles,
         roles_listed=reading.roles is not None,
-        profiles=_profiles(reading, {user.profile for user in present if user.profile}),
+        profiles=profiles,
         profiles_listed=reading.profiles is not None,
         groups=None if groups is None else tuple(_group(each, gone) for each in groups),
         territories=None if territories is None else tuple(_territory(each, gone) for each in territories),
@@ -77,6 +79,20 @@ def to_org(reading: Reading, users: Sequence[User], api_calls: int = 0) -> Org:
         not_checked=tuple(reading.not_checked or ()),
         api_calls=api_calls,
     )
+
+
+def _named_alike(users: Sequence[User], roles: Sequence[Role], profiles: Sequence[Profile]) -> tuple[User, ...]:
+    """One name for each id, though a role or profile was renamed between two calls."""
+    role_names, profile_names = ({each.id: each.name for each in listed} for listed in (roles, profiles))
+
+    def named(ref: Ref | None, names: dict[str, str]) -> Ref | None:
+        return Ref(ref.id, names[ref.id]) if ref and names.get(ref.id, ref.name) != ref.name else ref
+
+    def renamed(user: User) -> User:
+        role, profile = named(user.role, role_names), named(user.profile, profile_names)
+        return user if role is user.role and profile is user.profile else replace(user, role=role, profile=profile)
+
+    return tuple(map(renamed, users))
 
 
 def _info(org: wire.Org) -> OrgInfo:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from itertools import islice
 from math import ceil
 
 from zoho_access.model.errors import ZohoAccessError, ZohoError
@@ -18,6 +19,7 @@ from zoho_access.zoho.user_rows import to_users
 
 Progress = Callable[[int, int | None], None]  # users read so far, and of how many
 _IDS_PER_CALL = 100
+_MOST_PAGES_AHEAD = 64  # their bodies wait in memory
 _CLOCK_SLACK = timedelta(seconds=2)
 
 
@@ -27,10 +29,12 @@ class UserReader:
         transport: Transport,
         fields: Callable[[], frozenset[str] | None] = lambda: None,
         progress: Progress | None = None,
+        on_page: Callable[[list[User]], None] = lambda users: None,
     ) -> None:
         """`fields` names the further fields to keep, None for all. It is called as late as possible."""
         self._transport = transport
         self._fields = fields
+        self._on_page = on_page
         self._progress = progress or (lambda done, total: None)
 
     def of_type(self, user_type: str = "AllUsers", modified_since: datetime | None = None) -> list[User]:
@@ -74,11 +78,15 @@ class UserReader:
         user_type = str(listing.params["type"])
         users: list[User] = []
         with Workers(MOST_CONNECTIONS) as workers:
-            ahead = listing.ahead(workers, range(1, 2))
+            ahead = listing.ahead(workers, [1])
             before = self._count(user_type) if counted else None
-            ahead += listing.ahead(workers, range(2, min(ceil((before or 0) / PAGE_SIZE), MOST_PAGES) + 1))
+            later = iter(range(2, min(ceil((before or 0) / PAGE_SIZE), MOST_PAGES) + 1))
+            ahead += listing.ahead(workers, islice(later, _MOST_PAGES_AHEAD))
             for rows, body in listing.pages(ahead, counted=before is not None):
-                users += to_users(rows, body, self._fields())
+                ahead += listing.ahead(workers, islice(later, 1))
+                page = to_users(rows, body, self._fields())
+                users += page
+                self._on_page(page)
                 self._progress(len(users), before)
                 if before is not None and sum(user.status != "deleted" for user in users[before:]) > 10 * PAGE_SIZE:
                     raise Shifted(f"it ran past the limit that its own count of {before:,} users sets")

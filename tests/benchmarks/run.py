@@ -1,0 +1,142 @@
+"""`make bench`: prints the tables of docs/performance.md. Name parts to run only those: speed, help, scale, pulumi."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+from tests.support.command import PROGRAM
+
+HERE = Path(__file__).parent
+POLICIES = HERE.parents[1] / "policies"
+ROUNDS = 7
+FORMATS = ("text", "json", "markdown", "github", "gitlab", "sarif", "junit", "html", "csv")
+BUILT_IN_POLICIES = """\
+policies:
+  max-admins: 5
+  min-admins: 2
+  allowed-domains: [example.com]
+  admin-domains: [example.com]
+  role-profiles: {Support: [Support Agent]}
+  forbidden-pairs: [{role: Sales, profile: Administrator}]
+  max-elevation-days: 14
+  max-invitation-days: 30
+  active-manager: true
+  no-manager-cycles: true
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def measure(command, folder=None, env=None, expect=2):
+    started = time.perf_counter()
+    process = subprocess.Popen(command, cwd=folder, env=env, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != expect:
+        sys.exit(f"{command} gave exit {process.returncode}, not {expect}")
+    return Cost(time.perf_counter() - started, usage.ru_maxrss / (1024**2 if sys.platform == "darwin" else 1024))
+
+
+def interleaved(runs, rounds=ROUNDS):
+    """Each run's median time and highest memory, after one round that warms the caches."""
+    _, *results = ([run() for run in runs] for _ in range(rounds + 1))
+    return [Cost(median(c[0] for c in costs), max(c[1] for c in costs)) for costs in zip(*results, strict=True)]
+
+
+@contextmanager
+def served(users, delay=0):
+    """The folder with the access file, and an environment for each contender."""
+    with TemporaryDirectory() as folder:
+        command = [sys.executable, HERE / "drifted_org.py", str(users), str(delay)]
+        outer = {name: value for name, value in os.environ.items() if not name.startswith("ZOHO_")}
+        outer |= {"ZOHO_ACCESS_CACHE_DIR": folder, "no_proxy": "127.0.0.1"}
+        with subprocess.Popen(command, cwd=folder, env=outer, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
+            yield Path(folder), [outer | variables for variables in json.loads(server.stdout.readline())]
+
+
+def plan(folder, env, *options):
+    return lambda: measure([PROGRAM, "plan", *options], folder, env)
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def table(*headings):
+    print()
+    row(*headings)
+    print("|---" * len(headings) + "|")
+
+
+def speed():
+    table("Users, delay a call", "`plan`", "Script", "Floor", "Script / `plan`", "`plan` / floor", "Calls")
+    for users, delay in ((200, 0.15), (10_000, 0), (10_000, 0.15)):
+        with served(users, delay) as (folder, (first, second, third)):
+            ours, script, floor = (
+                cost.seconds
+                for cost in interleaved(
+                    [
+                        plan(folder, first),
+                        lambda env=second, at=folder: measure([sys.executable, HERE / "script.py"], at, env),
+                        lambda env=third, at=folder: measure([sys.executable, HERE / "floor.py"], at, env, 0),
+                    ]
+                )
+            )
+            plan(folder, first, "--out", "plan.json")()
+            saved = json.loads((folder / "plan.json").read_bytes())
+        assert len(saved["findings"]) == users // 100
+        times = (f"{each:.2f} s" for each in (ours, script, floor))
+        ratios = (f"{each:.2f}" for each in (script / ours, ours / floor))
+        row(f"{users:,}, {delay * 1000:.0f} ms", *times, *ratios, saved["summary"]["api_calls"])
+
+
+def start():
+    commands = ([PROGRAM, "--help"], [sys.executable, "-c", "pass"])
+    ours, bare = interleaved([lambda each=each: measure(each, expect=0) for each in commands], 21)
+    table("`--help`", "Bare interpreter", "Difference")
+    row(*(f"{each:.3f} s" for each in (ours.seconds, bare.seconds, ours.seconds - bare.seconds)))
+
+
+def scale():
+    cases = {f"`--format {name}`": ["--format", name] for name in FORMATS}
+    cases["Built-in policies"] = ["-f", "access.yaml", "-f", "policies.yaml"]
+    cases["Example Python rules"] = ["--policy", POLICIES / "python"]
+    cases["Example Rego rules"] = ["--policy", POLICIES / "rego"]
+    table("`plan`, no delay", "10,000 users", "100,000 users", "Ratio", "Peak memory at 100,000")
+    with served(10_000) as small_org, served(100_000) as large_org:
+        for folder, _ in (small_org, large_org):
+            (folder / "policies.yaml").write_text(BUILT_IN_POLICIES)
+        for name, options in cases.items():
+            small, large = interleaved([plan(folder, envs[0], *options) for folder, envs in (small_org, large_org)], 3)
+            ratio = large.seconds / small.seconds
+            row(name, f"{small.seconds:.2f} s", f"{large.seconds:.1f} s", f"{ratio:.1f}", f"{large.megabytes:.0f} MB")
+
+
+def pulumi():
+    from tests.benchmarks.pulumi_preview import prepare_preview
+
+    with served(10_000) as (folder, (env, *_)):
+        file = folder / "access.yaml"
+        file.unlink()
+        measure([PROGRAM, "export", "--out", file], folder, env, 0)
+        preview = prepare_preview(folder, env)
+        file.write_text(file.read_text().replace("role: CEO", "role: Sales", 1))
+        (planned, _), (previewed, lines) = interleaved([plan(folder, env), preview])
+    table("10,000 users, one drifted", "`plan`", "`pulumi preview --diff`", "Difference", "Lines printed")
+    row("No delay", *(f"{each:.2f} s" for each in (planned, previewed, previewed - planned)), lines)
+
+
+if __name__ == "__main__":
+    parts = {"speed": speed, "help": start, "scale": scale, "pulumi": pulumi}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
