@@ -35,7 +35,7 @@ def decode_json(data: bytes, shape: type[_Document], path: Path, *, what: str, c
             raise InputError.at(
                 path, f"Is {what} of format {version}, and this release reads 1.x. Upgrade zoho-access."
             )
-        return msgspec.json.decode(data, type=shape)
+        return msgspec.json.decode(data, type=shape, strict=False)  # other tools write 5 as 5.0 or "5"
     except msgspec.ValidationError as error:
         raise InputError.at(path, f"Is not {what}: {error}. {cure}") from None
     except (msgspec.DecodeError, UnicodeDecodeError) as error:

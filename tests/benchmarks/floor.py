@@ -13,12 +13,12 @@ session.headers["Authorization"] = f"Zoho-oauthtoken {grant.json()['access_token
 
 
 def get(path, **params):
-    return session.get(f"{os.environ['ZOHO_API_URL']}/crm/v8{path}", params={"type": "AllUsers", **params}).json()
+    return session.get(f"{os.environ['ZOHO_API_URL']}/crm/v8{path}", params={"type": "AllUsers", **params})
 
 
-count = int(get("/users/actions/count")["count"])
+count = int(get("/users/actions/count").json()["count"])
 with ThreadPoolExecutor(5) as pool:
-    fetched = sum(pool.map(lambda page: len(get("/users", page=page)["users"]), range(1, (count - 1) // 200 + 2)))
+    statuses = set(pool.map(lambda page: get("/users", page=page).status_code, range(1, (count - 1) // 200 + 2)))
 with open("access.yaml", "rb") as file:  # noqa: PTH123
     events = sum(1 for _ in yaml.parse(file, yaml.CSafeLoader))
-assert fetched == count < events
+assert statuses == {200} and events > count

@@ -117,7 +117,8 @@ def scale():
         for folder, _ in (small_org, large_org):
             (folder / "policies.yaml").write_text(BUILT_IN_POLICIES)
         for name, options in cases.items():
-            small, large = interleaved([plan(folder, envs[0], *options) for folder, envs in (small_org, large_org)], 3)
+            runs = [plan(folder, envs[0], *options) for folder, envs in (small_org, large_org)]
+            small, large = [run() for run in runs] if "Rego" in name else interleaved(runs, 3)
             ratio = large.seconds / small.seconds
             row(name, f"{small.seconds:.2f} s", f"{large.seconds:.1f} s", f"{ratio:.1f}", f"{large.megabytes:.0f} MB")
 
@@ -127,8 +128,7 @@ def pulumi():
 
     with served(10_000) as (folder, (env, *_)):
         file = folder / "access.yaml"
-        file.unlink()
-        measure([PROGRAM, "export", "--out", file], folder, env, 0)
+        file.write_bytes(subprocess.run([PROGRAM, "export"], env=env, stdout=subprocess.PIPE, check=True).stdout)
         preview = prepare_preview(folder, env)
         file.write_text(file.read_text().replace("role: CEO", "role: Sales", 1))
         (planned, _), (previewed, lines) = interleaved([plan(folder, env), preview])

@@ -127,3 +127,14 @@ def test_a_mistake_in_the_file_is_placed_whatever_its_size(tidy, cli, padding):
     (cli.folder / "access.yaml").write_text("users:\n  a@example.com: {rol: CEO}\n" + "#\n" * padding)
     assert cli("plan", expect=1).err.startswith("Error: access.yaml:2:19: ")
     assert padding or tidy.calls == []
+
+
+@pytest.mark.parametrize(("encoding", "five"), [("utf-16", "5"), ("utf-8-sig", "5.0"), ("cp1252", '"5"')])
+def test_a_snapshot_that_another_tool_saved_reads_the_same(acme, cli, encoding, five):
+    acme.edit_user("bo@example.com", first_name="René")
+    cli("snapshot", "--out", "org.json", expect=0)
+    text = json.dumps(json.loads((cli.folder / "org.json").read_text()), ensure_ascii=False, indent="\t")
+    text = text.replace('"free_licences": 5', f'"free_licences": {five}')
+    (cli.folder / "other.json").write_text(text, encoding=encoding, newline="\r\n")
+    clean = cli("plan", "--snapshot", "org.json", expect=2).out
+    assert "René" in clean and cli("plan", "--snapshot", "other.json").out == clean
