@@ -34,12 +34,12 @@ class Decoded(NamedTuple):
     mark: bytes
 
 
-def read_bytes(path: Path, *, most_megabytes: int) -> bytes:
+def read_bytes(path: Path, *, most_megabytes: int, if_absent: str = "Check the path.") -> bytes:
     try:
         with path.open("rb") as stream:
             data = stream.read(most_megabytes * MEGABYTE + 1)
     except FileNotFoundError:
-        raise InputError.at(path, "There is no such file. Check the path.") from None
+        raise InputError.at(path, f"There is no such file. {if_absent}") from None
     except OSError as error:
         raise InputError.at(path, f"Cannot be read: {error.strerror}. Check the path and its permissions.") from None
     if len(data) > most_megabytes * MEGABYTE:

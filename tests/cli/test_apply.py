@@ -46,6 +46,10 @@ def test_a_guard_shows_in_the_plan_and_only_a_number_passes_it(tidy, cli):
     assert "refuse" not in run.out and run.out.endswith("Apply: 2 done and read back.\n")
 
 
+def test_what_it_cannot_cure_is_named(acme, cli):
+    assert "cannot cure 1 finding: unexpected admin mallory@outside.example." in cli("apply", "--yes", expect=2).out
+
+
 def test_a_clean_org_needs_no_question(tidy, cli):
     assert cli("apply", expect=0).out.endswith("No drift.\n\nApply: nothing to change.\n")
 

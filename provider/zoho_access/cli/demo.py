@@ -57,8 +57,8 @@ def _save(folder: Path) -> None:
     _suggest(
         (f"plan -f {file} --snapshot {snapshot}", "edit the file, and plan again"),
         (f"who can export leads --snapshot {snapshot}", "ask a question"),
-        ("simulate", "run this Zoho; in a second shell,"),
-        (f"apply -f {file}", "cure the drift"),
+        ("simulate", "run this Zoho, and paste its lines into a second shell"),
+        (f"apply -f {file}", "there, cure the drift"),
     )
 
 

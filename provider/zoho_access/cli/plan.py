@@ -15,7 +15,7 @@ from zoho_access.model.org import Org
 @click.command()
 @options.files
 @options.snapshot
-@click.option("--base", metavar="REF", help="Tell what the changes since this git revision cause from older drift.")
+@click.option("--base", metavar="REF", help="Mark each finding as caused since this git revision, or as older.")
 @options.terms
 @chosen
 def plan(files: tuple[Path, ...], snapshot: Path | None, base: str | None, terms: Terms, reports: Reports) -> int:

@@ -14,6 +14,7 @@ from zoho_access.model.desired import Desired
 from zoho_access.model.errors import InputError, Problem
 
 MOST_MEGABYTES = 64
+_IF_ABSENT = "Check the path, or start one with `zoho-access export --out access.yaml`."
 _NO_USERS = "Declares no users. Add them under 'users', or start from what 'zoho-access export' writes."
 
 
@@ -27,7 +28,7 @@ def read_files(paths: Sequence[str | Path]) -> dict[str, bytes]:
     sources, problems = {}, list[Problem]()
     for path in find_files(paths):
         try:
-            sources[display_name(path)] = files.read_bytes(path, most_megabytes=MOST_MEGABYTES)
+            sources[display_name(path)] = files.read_bytes(path, most_megabytes=MOST_MEGABYTES, if_absent=_IF_ABSENT)
         except InputError as error:
             problems += error.problems
     if problems:

@@ -6,9 +6,10 @@ import msgspec
 
 from zoho_access.json_files import readable_json
 from zoho_access.model.outcome import Result
-from zoho_access.model.text import counted
+from zoho_access.model.text import counted, listed
 from zoho_access.report.terminal import Look, Page
 from zoho_access.report.text import change_line
+from zoho_access.report.words import rule_title
 
 _COLOURS = {"done": "green", "unchanged": None, "failed": "red", "skipped": "yellow", "manual": "yellow"}
 _WORDS = {"done": "done and read back", "unchanged": "in place already"}
@@ -29,11 +30,12 @@ def as_text(result: Result, look: Look = Look()) -> str:  # noqa: B008
         page.add("Mend the causes and run apply again. It skips what is in place.")
     if result.remaining:
         left = counted(len(result.remaining), "finding")
-        page.add(f"Apply cannot cure {left}. Change the file, or make the change in Zoho.")
+        which = listed(f"{rule_title(each.rule)} {each.subject}" for each in result.remaining)
+        page.add(f"Apply cannot cure {left}: {which}. Change the file, or make the change in Zoho.")
     return str(page)
 
 
 def summary_line(result: Result) -> str:
-    counts = Counter(outcome.status for outcome in result.outcomes)
-    parts = [f"{counts[status]:,} {_WORDS.get(status, status)}" for status in _COLOURS if counts[status]]  # type: ignore[index]
+    counts = Counter[str](outcome.status for outcome in result.outcomes)
+    parts = [f"{counts[status]:,} {_WORDS.get(status, status)}" for status in _COLOURS if counts[status]]
     return f"Apply: {', '.join(parts) or 'nothing to change'}."
