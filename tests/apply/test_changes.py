@@ -99,3 +99,30 @@ def test_objects_are_made_before_the_users_who_need_them(tidy, folder, cli):
     assert sorted(collections[:4]) == ["profiles", "profiles", "roles", "roles"]
     assert collections[4:] == ["users", "user_groups"]
     assert found(check()) == [("pending-invitation", "zoe")]
+
+
+def test_a_leaver_is_not_promoted_on_the_way_out(tidy, folder):
+    tidy.edit_user("dara@example.com", profile="Marketing")
+    declare(folder, **dict.fromkeys(("bo", "dara"), "profile: Administrator, until: 2020-01-01"))
+    assert apply_plan(check(), allow_removals=2).exit_code == 0
+    assert sent(tidy) == [("bo", "inactive"), ("dara", "inactive")]
+
+
+def test_deactivation_cures_a_leavers_manual_drift_too(tidy, folder):
+    declare(folder, bo="status: inactive, role: Dissolved")
+    assert (apply_all().exit_code, check().exit_code) == (0, 0)
+
+
+def test_somebody_who_is_not_the_pinned_user_only_loses_access(tidy, folder):
+    tidy.edit_user("lena@example.com", status="disabled")
+    tidy.edit_user("emil@example.com", profile="Administrator")
+    declare(folder, bo="id: 1, profile: Administrator", dara="id: 2, status: inactive", emil="id: 3", lena="id: 4")
+    assert apply_plan(check(), allow_removals=2).exit_code == 2
+    assert sent(tidy) == [("dara", "inactive"), ("emil", "profile")]
+
+
+def test_an_address_that_a_pinned_leaver_still_has_holds_up_no_other_change(tidy, folder):
+    tidy.edit_user("bo@example.com", status="disabled")
+    leaver = f"id: {tidy.user('bo@example.com')['id']}, status: inactive"
+    declare(folder, former=leaver, bo="last_name: Lindqvist", dara="last_name: New")
+    assert [each.reason for each in apply_all().outcomes] == ["Another user has the email bo@example.com.", None]

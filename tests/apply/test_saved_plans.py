@@ -106,3 +106,27 @@ def test_a_plan_that_windows_saved_reads_the_same(saved, encoding):
     plan = load_plan(saved)
     saved.write_text(saved.read_text(), encoding=encoding, newline="\r\n")
     assert load_plan(saved) == plan
+
+
+def test_an_old_plan_does_not_invite_again_somebody_who_was_deleted_since(tidy, saved):
+    apply_plan(load_plan(saved))
+    tidy.edit_user("zoe@example.com", status="deleted")
+    with pytest.raises(ZohoAccessError, match="added and deleted since"):
+        apply_plan(load_plan(saved))
+    assert len(tidy.writes) == 2
+
+
+def test_an_old_invitation_does_not_overwrite_a_manager_who_was_set_since(tidy, folder):
+    declare(folder, zoe="reports_to: ines@example.com")
+    plan = check()
+    apply_plan(plan)
+    tidy.edit_user("zoe@example.com", Reporting_To="ada@example.com")
+    with pytest.raises(ZohoAccessError, match=r"reports_to is now 'ada@example\.com'"):
+        apply_plan(plan)
+
+
+def test_credentials_that_list_profiles_but_cannot_open_them_are_refused(tidy, saved):
+    tidy.inject_reply(403, {"code": "NO_PERMISSION"}, path="/settings/profiles/", times=None)
+    with pytest.raises(ZohoAccessError, match=r"permissions of the profile .* cannot be read"):
+        apply_plan(load_plan(saved))
+    assert tidy.writes == []

@@ -143,3 +143,46 @@ def test_it_falls_back_when_the_org_allows_less_than_its_edition(start_zoho, fol
     (folder / "access.yaml").write_text("users: {user000000@example.com: {}}")
     assert check().summary.users == 2000
     assert 429 in {call.status for call in zoho.calls}
+
+
+@pytest.mark.parametrize("path", ["/users/actions/count", "/__features"])
+@pytest.mark.parametrize(("status", "body"), [(500, b""), (405, b""), (200, b"<html>"), (200, {"count": "many"})])
+def test_a_plan_does_without_the_count_and_the_licences(acme, impatient, path, status, body):
+    right = check()
+    acme.inject_reply(status, body, path=path, times=None)
+    assert essence(check()) == essence(right)
+
+
+def test_deleted_rows_cannot_make_up_for_a_page_that_is_withheld(two_pages):
+    zoho = two_pages()
+    with zoho.editing() as state:
+        for user in state["users"][100:160]:
+            user["status"] = "deleted"
+    zoho.inject_reply(200, {"count": 190}, path="/count", times=None)
+    zoho.inject("last_page", path="type=AllUsers&include_lite_users=true&page=1", times=None)
+    with pytest.raises(ZohoAccessError, match="page 1 was called the last, and was not"):
+        check()
+
+
+def test_a_full_small_page_that_does_not_say_whether_more_follow_is_not_the_last(start_zoho, folder):
+    zoho = start_zoho(tidy_company(), count_endpoint=False)
+    declare(folder, lena=None)
+    rows = [zoho.user(user["email"]) for user in zoho.snapshot()["users"]]
+    for number, page in enumerate((rows[:6], rows[6:]), 1):
+        path = f"type=AllUsers&include_lite_users=true&page={number}"
+        zoho.inject_reply(200, {"users": page, "info": {"per_page": 6}}, path=path, times=None)
+    assert [each.subject for each in check().findings] == ["lena@example.com"]
+
+
+def test_permissions_that_the_file_requires_must_be_readable(tidy, folder):
+    tidy.inject_reply(403, {"code": "NO_PERMISSION"}, path="/settings/profiles/", times=None)
+    assert "permissions of the profile Standard" in [gap.what for gap in check().not_checked]
+    declare(folder, "profiles: {Standard: {}}")
+    with pytest.raises(ZohoAccessError, match="cannot be read, and this run depends on it"):
+        check()
+
+
+def test_a_raw_reply_with_no_administrator_in_it_says_so(tidy, folder):
+    (folder / "reply.json").write_bytes(msgspec.json.encode({"users": [tidy.user("bo@example.com")]}))
+    declare(folder, "admin_profiles: [Standard]")
+    assert "a renamed Administrator profile" in [gap.what for gap in check(snapshot="reply.json").not_checked]

@@ -11,6 +11,7 @@ from zoho_access.model.errors import ZohoError
 from zoho_access.model.org import Org
 from zoho_access.model.outcome import Outcome, Result
 from zoho_access.model.plan import Change, Plan
+from zoho_access.model.text import listed
 from zoho_access.plan.guards import Allowance
 from zoho_access.plan.steps import steps_of
 from zoho_access.zoho import scopes
@@ -65,7 +66,17 @@ def _outcome(change: Change, executor: Executor, unread: str | None) -> Outcome:
     if sent and unread:
         return Outcome(change=change, status="failed", reason=error or unread)
     if all(map(executor.ledger.holds, steps_of(change))):
-        return Outcome(change=change, status="done" if sent else "unchanged")
+        return Outcome(change=change, status="done" if sent else "unchanged", reason=_dropped_fields(change, executor))
     halted = executor.halted and f"The apply stopped early. {executor.halted}"
     reason = error or executor.held_up.get(change.address) or halted or NO_EFFECT
+    if executor.made_unplanned_admin(change):
+        reason += " They are active with their old admin profile now: demote or deactivate them at once."
     return Outcome(change=change, status="failed" if sent else "skipped", reason=reason)
+
+
+def _dropped_fields(change: Change, executor: Executor) -> str | None:
+    """An invitation stands though Zoho ignored a field in it."""
+    ledger = executor.ledger
+    keys = change.change.after if change.type == "user" else ()
+    dropped = [key for key in keys if ledger.value(ledger.target(change), key) is None]
+    return f"But Zoho does not show {listed(dropped)}. Check the API name." if dropped else None

@@ -15,7 +15,7 @@ from zoho_access.zoho import refusals
 from zoho_access.zoho.http import PassingFault, Patience
 from zoho_access.zoho.reader import read_org
 from zoho_access.zoho.transport import Transport
-from zoho_access.zoho.users import UserReader
+from zoho_access.zoho.users import UserReader, is_user_id
 from zoho_access.zoho.writer import Writer
 
 _ENDS_ALL_WRITES = (refusals.CREDITS_SPENT, refusals.BAD_TOKEN, refusals.API_ACCESS_OFF, refusals.BUSY)
@@ -37,6 +37,7 @@ class Executor:
         self._plan, self._transport, self._wanted = plan, transport, wanted
         self._writer = Writer(transport)
         self._admins_before = {user.id for user in org.users if self.ledger.is_admin(user)}
+        self._planned_admins = set(plan.guards.new_admins)
         self._unanswered = 0
 
     def run(self, starting: Callable[[Change], None]) -> None:
@@ -53,6 +54,12 @@ class Executor:
     def read_back(self) -> None:
         if self.sent:
             self._read(list(self.sent.values()))
+
+    def made_unplanned_admin(self, change: Change) -> bool:
+        """As when a reactivation went through, and the new profile did not."""
+        user = self.ledger.target(change) if change.type == "user" and change.id else None
+        gained = user is not None and self.ledger.is_admin(user) and user.id not in self._admins_before
+        return gained and change.address in self.sent and change.name not in self._planned_admins
 
     def _make(self, step: Step) -> None:
         change = step.change
@@ -116,7 +123,7 @@ class Executor:
     def _read(self, changes: list[Change]) -> None:
         """Users by id where that is enough, else the whole org."""
         targets = [self.ledger.target(change) if change.type == "user" else None for change in changes]
-        if all(targets):
+        if all(target and is_user_id(target.id) for target in targets):
             ids = {target.id for target in targets if target}
             users = UserReader(self._transport, lambda: self._wanted.fields).by_ids(sorted(ids))
             if {user.id for user in users} == ids:

@@ -10,6 +10,7 @@ from zoho_access.model.text import name_key
 from zoho_access.plan import staleness
 from zoho_access.plan.guards import Allowance, check_guards
 from zoho_access.plan.rehearsal import Rehearsal
+from zoho_access.plan.steps import Step
 
 _USER_KEYS = frozenset({"email", "status", "first_name", "last_name", "role", "profile", "reports_to"})
 _MOST_REASONS_SHOWN = 20
@@ -56,6 +57,15 @@ def check_org(plan: Plan, org: Org, allowance: Allowance) -> None:
     if rehearsal.made or rehearsal.schedule.blocked:
         _refuse("A guard's input has changed", staleness.moved_guard_inputs(plan, org, guards), _PLAN_AGAIN)
     _refuse("A guard stops this apply", (f"{each.guard}: {each.message}" for each in guards.refusals), "")
+    if not any(user.id == org.current_user_id for user in org.users) and any(map(_can_lock_out, rehearsal.made)):
+        reason = "own-user: Zoho did not say who the token's own user is, and these changes could lock them out."
+        _refuse("A guard stops this apply", [reason], "Try again, or make the changes in Zoho.")
+
+
+def _can_lock_out(step: Step) -> bool:
+    if step.change.change.before is None:
+        return False
+    return step.action in ("deactivate", "permit") or (step.action == "edit" and "profile" in step.values)
 
 
 def _refuse(cause: str, reasons: Iterable[str], cure: str) -> None:

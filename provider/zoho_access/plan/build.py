@@ -55,6 +55,7 @@ def drift_plan(
     made = rehearsal.parts_made()
     guards = check_guards(rehearsal)
     removed = set(guards.removals)
+    leaving = {step.change.address for step in rehearsal.made if step.action == "deactivate"}
     live = live_view(context)
     plan = replace(
         _outline(desired, desired_view(desired, day, org), fail_on),
@@ -69,7 +70,7 @@ def drift_plan(
         live=live,
     )
     return conclude(
-        plan, [replace(each.finding, fixed_by_apply=_is_cured(each, made, removed)) for each in context.drifts]
+        plan, [replace(each.finding, fixed_by_apply=_is_cured(each, made, removed, leaving)) for each in context.drifts]
     )
 
 
@@ -164,9 +165,10 @@ def _drift_rules(desired: Desired) -> tuple[str, ...]:
     return tuple(rule for rule in DRIFT_RULES if rule in run or rule not in optional)
 
 
-def _is_cured(drift: Drift, made: dict[str, set[str]], removed: set[str]) -> bool:
+def _is_cured(drift: Drift, made: dict[str, set[str]], removed: set[str], leaving: set[str]) -> bool:
     if drift.parts:
-        return drift.parts <= made.get(drift.address, set())
+        # One who is rightly inactive has no other drift.
+        return drift.address in leaving or drift.parts <= made.get(drift.address, set())
     return drift.finding.rule == "unexpected-admin" and drift.finding.subject in removed
 
 

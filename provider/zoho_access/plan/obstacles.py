@@ -57,6 +57,8 @@ def _user_rules(step: Step, ledger: Ledger, user: User | None) -> Iterator[str]:
     profile = values.get("profile")
     if step.action == "reactivate" and user and user.profile:
         profile = step.change.change.after.get("profile", user.profile.name)
+    elif step.action == "reactivate":
+        yield "Zoho does not say which profile they would come back with."
     if profile:
         yield from _usable(ledger, "profile", profile)
         yield from _unknowing_grant(ledger, ledger.profiles.named(profile))

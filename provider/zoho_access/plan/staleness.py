@@ -40,14 +40,22 @@ def lapsed_grants(plan: Plan, day: date) -> Iterator[str]:
 def moved_subjects(plan: Plan, org: Org) -> Iterator[str]:
     """Each touched value must be as it was reviewed, or already as the plan wants it."""
     ledger = Ledger(org, plan.resource_changes, plan.guards)
+    unheard_of = {each.subject for each in plan.findings if each.rule == "missing-user"}
     for change in plan.writes:
         target = ledger.target(change)
         if target is None and change.change.before is not None:
             yield f"{change.name} is no longer in Zoho."
+        elif target is None and change.name in unheard_of and _is_deleted(change.name, ledger):
+            yield f"{change.name} has been added and deleted since."
         elif target is not None:
             if change.type != "user" and target.name != change.name:
                 yield f"{change.name} is now named {target.name}."
             yield from (f"{change.name}: {difference}." for difference in _moved_values(change, target, ledger))
+
+
+def _is_deleted(email: str, ledger: Ledger) -> bool:
+    user = ledger.users.get(ledger.ids_by_zoho_email.get(email, ""))
+    return user is not None and user.status == "deleted"
 
 
 def _moved_values(change: Change, target: Any, ledger: Ledger) -> Iterator[str]:
@@ -62,15 +70,11 @@ def _moved_values(change: Change, target: Any, ledger: Ledger) -> Iterator[str]:
             if strays := (set(live) - held - wanted) | (held & wanted - set(live)):
                 yield f"the membership of {listed(sorted(strays))} has changed"
             continue
-        # A creation that was cut short leaves its later values unset.
+        # A creation that was cut short leaves its later values empty or unsent.
         reviewed = basis.get(key) if key not in after else before.get(key) if before else ""
-        unset = before is None and key in after and (live is None or key not in _set_on_creation(after))
+        unset = before is None and key in after and live is None
         if not (unset or any(ledger.has(target, key, value) for value in (reviewed, after.get(key, reviewed)))):
             yield f"{key} is now '{live}', and the plan expects '{reviewed or after.get(key, '')}'"
-
-
-def _set_on_creation(after: dict[str, Any]) -> set[str]:
-    return set(after) - ({"reports_to"} if "email" in after else set())
 
 
 def moved_guard_inputs(plan: Plan, org: Org, now: GuardReport) -> Iterator[str]:

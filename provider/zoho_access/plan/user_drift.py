@@ -15,6 +15,9 @@ from zoho_access.plan.context import Context
 from zoho_access.plan.user_records import live_values, records, wanted_values
 
 _BASIS = ("email", "status", "role", "profile")
+_FIELD_CURE = " Check the field's API name."
+_UNSENT_CURES = dict.fromkeys(("role", "profile", "first_name", "last_name"), "")
+_UNSENT_CURES["reports_to"] = " Switch on reporting hierarchy in Zoho."
 
 
 def compare_declared(context: Context) -> None:
@@ -37,8 +40,8 @@ def compare_declared(context: Context) -> None:
     for want, user in notable:
         _Subject(context, want, user).report_differences(differences[want.email] if want.email in unequal else set())
     for key, count in sorted(unsent.items()):
-        cure = "Switch on reporting hierarchy in Zoho." if key == "reports_to" else "Check the field's API name."
-        context.not_checked.append(NotChecked(f"{key} of {counted(count, 'user')}", f"Zoho did not send it. {cure}"))
+        reason = f"Zoho did not send it.{_UNSENT_CURES.get(key, _FIELD_CURE)}"
+        context.not_checked.append(NotChecked(f"{key} of {counted(count, 'user')}", reason))
 
 
 def compare_undeclared(context: Context) -> None:
@@ -79,10 +82,13 @@ def _absent(context: Context, want: DesiredUser, gone: User | None) -> None:
         last_modified=_last_modified(gone) if gone else None,
     )
     where = address("user", want.email)
+    # The address may be a pinned user's. Apply can rename only one who is still invited.
+    holder = context.users_by_email.get(want.email)
+    taken = holder and holder.status != "deleted" and (holder.status != "active" or holder.confirmed)
+    manual = f"Another user has the email {want.email}." if taken else None
     if context.report(found, where, ["email"]):
-        context.changes.append(
-            Change(address=where, type="user", name=want.email, change=Edit(("create",), None, after))
-        )
+        edit = Edit(("create",), None, after)
+        context.changes.append(Change(address=where, type="user", name=want.email, change=edit, manual=manual))
 
 
 def _last_modified(user: User) -> LastModified | None:
@@ -132,12 +138,17 @@ class _Subject:
         expected_admin = expected_admin and bool(user.profile and context.known_as_admin(user.profile.id))
         ungranted = bool(self._admin_reason) and not expected_admin
         if ungranted and user.status == "active":
-            self._report_unexpected_admin(keys & {"status", "profile"})
+            leaves_as_admin = "status" in keys and self._wants_admin_profile()
+            self._report_unexpected_admin(keys & ({"status"} if leaves_as_admin else {"status", "profile"}))
             keys = keys - {"status", "profile"}
         elif ungranted and "profile" not in keys:
             self.report_standing()
         for key in sorted(keys):
-            self._report(self._difference(key), [key])
+            if key == "profile" and self._wanted["status"] == "inactive" and self._wants_admin_profile():
+                # A leaver is never promoted on the way out: the deactivation might fail.
+                context.report(self._difference(key), self._address, ["status"])
+            else:
+                self._report(self._difference(key), [key])
         if user.status == "active" == self._wanted["status"] and not user.confirmed:
             context.report(self._finding("pending-invitation", "Invited, but has not joined yet.", None))
         keeps_profile = "profile" not in self._to_change and not context.holds_wanted_profile(self._want, user)
@@ -146,8 +157,18 @@ class _Subject:
             self._propose(self._to_change, manual)
             return
         if "id" in self._to_change:
-            self._propose({"id"}, "A user's id cannot change. Check who this is, then correct the id in the file.")
-        self._propose(self._to_change - {"id"})
+            # This may be somebody else, so access is only taken away.
+            demoted = ungranted and user.status == "active" and not self._wants_admin_profile()
+            safe = {"status"} if self._wanted["status"] == "inactive" else {"profile"} if demoted else set()
+            manual = "A user's id cannot change. Check who this is, then correct the id in the file."
+            self._propose(self._to_change - safe, manual)
+            self._to_change &= safe
+        self._propose(self._to_change)
+
+    def _wants_admin_profile(self) -> bool:
+        context, name = self._context, self._wanted.get("profile", "")
+        profile = context.profiles.named(name)
+        return name_key(name) in context.granted_profiles or bool(profile and profile.id in context.admin_reasons)
 
     def _report_unexpected_admin(self, keys: set[str]) -> None:
         assert self._want

@@ -37,6 +37,7 @@ class Listing:
     params: Mapping[str, object] = field(default_factory=dict)
     headers: Mapping[str, str] = field(default_factory=dict)
     sent_at: list[datetime] = field(default_factory=list)  # of each page of the last read
+    doubted: bool = False  # Zoho's count did not fit an earlier read, so it cannot excuse an odd page
 
     def fetch(self, number: int) -> Reply[wire.Page]:
         params = {**self.params, "page": number, "per_page": PAGE_SIZE}
@@ -71,10 +72,10 @@ class Listing:
             if (info.count or 0) > len(page.rows):
                 raise Shifted(f"page {number} held {len(page.rows)} of its {info.count} rows")
             promised = info.more_records
-            if not counted:
+            if self.doubted or not counted:
                 self._check_length(number, len(page.rows), info)
             yield page.rows, body
-            if promised is False or (promised is None and len(page.rows) < PAGE_SIZE):
+            if promised is False or (promised is None and len(page.rows) < min(info.per_page or PAGE_SIZE, PAGE_SIZE)):
                 return
         raise ZohoError(
             f"Zoho still promised more of {self.path} at the page limit of {MOST_PAGES:,} pages. "

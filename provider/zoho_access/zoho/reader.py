@@ -13,7 +13,7 @@ from zoho_access.model.text import name_key
 from zoho_access.zoho import refusals, settings, wire
 from zoho_access.zoho.http import MOST_CONNECTIONS
 from zoho_access.zoho.paging import Listing
-from zoho_access.zoho.reading import PARTS, Reading, to_org
+from zoho_access.zoho.reading import PARTS, RENAMED_ADMIN, Reading, to_org
 from zoho_access.zoho.threads import Workers, spawn
 from zoho_access.zoho.transport import Transport
 from zoho_access.zoho.user_rows import id_of
@@ -85,13 +85,20 @@ class _Read:
         users = all_users.result()
         if not _agree(users, admins.result() + current.result()):
             return None
+        caller, admin_rows = current.result(), admins.result()
+        if len(caller) > 1:
+            # This host ignores `type`. Believing it would make everybody an admin, and anybody the token's user.
+            if {row.id for row in caller} == {row.id for row in admin_rows}:
+                admin_rows = []
+                self._gaps.append(NotChecked(RENAMED_ADMIN, "Zoho ignored type=AdminUsers."))
+            caller = []
         enabled, found_territories = self._part("territories", territories) or (None, None)
         reading = Reading(
             datacenter=transport.connection.datacenter or "us",
             profiles=self._with_permissions(self._part("profiles", listed_profiles), users),
             org=self._part("org", org),
-            current_user_id=next((str(row.id) for row in current.result()), None),
-            admin_profile_ids=sorted({id_of(row.profile) for row in admins.result()} - {""}),
+            current_user_id=next((str(row.id) for row in caller), None),
+            admin_profile_ids=sorted({id_of(row.profile) for row in admin_rows} - {""}),
             free_licences=licences.result(),
             roles=self._whole_roles(self._part("roles", roles), users),
             user_groups=self._part("groups", groups),
@@ -159,7 +166,11 @@ class _Read:
                 special = profile.type not in (None, "normal_profile") and error.code in ("EMPTY", "INVALID_DATA")
                 if not (special or refusals.is_out_of_reach(error)):
                     raise
-                self._gaps.append(NotChecked(f"permissions of the profile {profile.name}", str(error)))
+                what = f"permissions of the profile {profile.name}"
+                if name_key(profile.name) in wanted.profile_names and profile.type in (None, "normal_profile"):
+                    self._gap("profiles", str(error), what)
+                else:
+                    self._gaps.append(NotChecked(what, str(error)))
         return list(profiles.values())
 
 

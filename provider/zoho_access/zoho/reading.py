@@ -31,6 +31,7 @@ PARTS = {
     "groups": ("groups", scopes.READ["user_groups"]),
     "territories": ("territories", scopes.READ["territories"]),
 }
+RENAMED_ADMIN = "a renamed Administrator profile"
 _WITH_CHILDREN = {"roles": "roles_and_subordinates", "territories": "territories_and_children"}
 
 

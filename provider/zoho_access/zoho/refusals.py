@@ -16,7 +16,9 @@ CREDITS_SPENT = "CREDITS_SPENT"
 API_ACCESS_OFF = "API_ACCESS_OFF"
 _CREDITS_ADVICE = "They come back within 24 hours of use; Setup > Developer Hub > APIs in Zoho shows what spent them."
 _ALREADY_USED = "Another user or object already has this email or name."
+_FORBIDDEN = ("NO_PERMISSION", "FORBIDDEN", "PERMISSION_DENIED", "AUTHORIZATION_FAILED")
 _CURES = {
+    "MANDATORY_NOT_FOUND": "Add that value to the access file. An invitation may need both first_name and last_name.",
     "LICENSE_LIMIT_EXCEEDED": "Buy a licence or free one.",
     "DUPLICATE_DATA": _ALREADY_USED,
     "UNAPPROVABLE": "Add the user in the Zoho One or CRM Plus admin panel.",
@@ -93,7 +95,7 @@ def _diagnose(item: Item, response: Response, connection: Connection, scope: str
             "API access is off for the profile of the token's user. Switch on Zoho CRM API Access under "
             "Setup > Security Control > Profiles > Developer Permissions."
         )
-    if item.code in ("NO_PERMISSION", "FORBIDDEN", "PERMISSION_DENIED", "AUTHORIZATION_FAILED"):
+    if item.code in _FORBIDDEN:
         permission = needs.strip("[]'").replace("Crm_Implied_", "") or "API access or the permission for this"
         return item.code, f"The profile of the token's user lacks {permission}. Sign in as an administrator."
     return item.code, _CURES.get(item.code, "")
@@ -101,4 +103,4 @@ def _diagnose(item: Item, response: Response, connection: Connection, scope: str
 
 def is_out_of_reach(error: ZohoError) -> bool:
     """Whether these credentials or this API version can never make the call, as opposed to a fault."""
-    return error.code in (SCOPE_MISSING, "NO_PERMISSION", "INVALID_URL_PATTERN", "API_NOT_SUPPORTED")
+    return error.status == 404 or error.code in (SCOPE_MISSING, *_FORBIDDEN, "INVALID_URL_PATTERN", "API_NOT_SUPPORTED")

@@ -6,7 +6,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from zoho_access.model.errors import ZohoError
-from zoho_access.zoho import refusals, wire
+from zoho_access.zoho import wire
 from zoho_access.zoho.paging import Listing
 from zoho_access.zoho.threads import Workers
 from zoho_access.zoho.transport import Transport
@@ -78,10 +78,8 @@ def _territory_user_ids(transport: Transport, territory: wire.Territory) -> list
 def free_licences(transport: Transport) -> int | None:
     try:
         page = transport.get("/__features/user_licenses", wire.FeaturePage).value
-    except ZohoError as error:
-        if refusals.is_out_of_reach(error) or error.status in (400, 404):
-            return None
-        raise
+    except ZohoError:
+        return None  # no finding depends on it, and Zoho itself refuses an invitation too many
     seats = (page and page.rows and page.rows[0].details) or wire.Seats()
     limit, used, available = (
         each.total if isinstance(each, wire.Total) else each

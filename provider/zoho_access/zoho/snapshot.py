@@ -11,7 +11,7 @@ from zoho_access.model.errors import InputError, ZohoError
 from zoho_access.model.org import NotChecked, Org, User, Wanted
 from zoho_access.model.text import listed
 from zoho_access.zoho import wire
-from zoho_access.zoho.reading import PARTS, Reading, to_org
+from zoho_access.zoho.reading import PARTS, RENAMED_ADMIN, Reading, to_org
 from zoho_access.zoho.user_rows import to_row, to_users
 
 _CURE = "Take one with `zoho-access snapshot`, or save Zoho's reply to Get Users unchanged."
@@ -73,6 +73,9 @@ def _gaps(org: Org, wanted: Wanted, path: Path) -> tuple[NotChecked, ...]:
             raise InputError.at(path, f"Lacks the {what}, which this run depends on. {reason}")
         if part in {"org", "profiles", "roles", *wanted.optional}:
             gaps.append(NotChecked(what, reason))
+    if RENAMED_ADMIN in reasons or not any(profile.builtin_admin for profile in org.profiles):
+        reason = "The snapshot does not say which profile is Zoho's own. `zoho-access snapshot` saves that."
+        gaps.append(NotChecked(RENAMED_ADMIN, reasons.get(RENAMED_ADMIN, reason)))
     in_use = {user.profile.id for user in org.users if user.profile and user.status != "deleted"}
     for profile in org.profiles if org.profiles_listed else ():
         if profile.permissions is None and profile.id in in_use and not profile.builtin_admin:

@@ -10,7 +10,7 @@ from math import ceil
 from zoho_access.model.errors import ZohoAccessError, ZohoError
 from zoho_access.model.org import USER_TYPES, User
 from zoho_access.model.text import did_you_mean
-from zoho_access.zoho import refusals, wire
+from zoho_access.zoho import wire
 from zoho_access.zoho.http import MOST_CONNECTIONS
 from zoho_access.zoho.paging import MOST_PAGES, PAGE_SIZE, Listing, Shifted, settle
 from zoho_access.zoho.threads import Workers
@@ -92,7 +92,9 @@ class UserReader:
                     raise Shifted(f"it ran past the limit that its own count of {before:,} users sets")
         if before is None:
             return users, not counted and len(listing.sent_at) == 1
-        return users, self._count_vouches(users, before, user_type, listing.sent_at)
+        vouched = self._count_vouches(users, before, user_type, listing.sent_at)
+        listing.doubted = not vouched
+        return users, vouched
 
     def _count_vouches(self, users: Sequence[User], before: int, user_type: str, sent_at: list[datetime]) -> bool:
         paged = len(sent_at) > 1
@@ -111,10 +113,8 @@ class UserReader:
     def _count(self, user_type: str) -> int | None:
         try:
             reply = self._transport.get("/users/actions/count", wire.Count, {"type": user_type})
-        except ZohoError as error:
-            if refusals.is_out_of_reach(error) or error.status in (400, 404):
-                return None
-            raise
+        except ZohoError:
+            return None  # two reads that agree take its place
         count = str(reply.value.count) if reply.value else ""
         return int(count) if re.fullmatch(r"[0-9]{1,12}", count) else None
 
@@ -133,7 +133,11 @@ def _since(moment: datetime | None) -> dict[str, str]:
     return {"If-Modified-Since": moment.replace(tzinfo=moment.tzinfo or UTC).isoformat(timespec="seconds")}
 
 
+def is_user_id(text: str) -> bool:
+    return re.fullmatch(r"[0-9]{1,19}", text) is not None
+
+
 def _checked_id(user_id: str) -> str:
-    if not re.fullmatch(r"[0-9]{1,19}", text := str(user_id).strip()):
+    if not is_user_id(text := str(user_id).strip()):
         raise ZohoAccessError(f"'{text}' is not a user id, which is up to 19 digits. `zoho-access users` lists them.")
     return text
