@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.orgs import declare, found, tidy_company
 from zoho_access import ZohoAccessError, check
+from zoho_access.simulator import generate_company
 
 BO, DAY = "bo@example.com", date(2027, 1, 10)
 
@@ -159,3 +160,34 @@ def test_another_org_or_data_centre_is_refused(tidy, folder):
     with pytest.raises(ZohoAccessError, match="'us', and ZOHO_DATACENTER is 'eu'"):
         check()
     assert tidy.calls == []
+
+
+@pytest.mark.parametrize("scopes", [None, ["ZohoCRM.users.READ"]])
+def test_a_look_alike_that_zoho_lists_as_admin_does_not_pass_for_the_built_in_one(start_zoho, folder, cli, scopes):
+    zoho = start_zoho(tidy_company(), scopes=scopes)
+    zoho.edit_user(BO, profile="Marketing")
+    rows = [zoho.user(f"{name}@example.com") for name in ("ada", "omar", "bo")]
+    zoho.inject_reply(200, {"users": rows}, path="type=AdminUsers", times=None)
+    declare(folder, bo="profile: Marketing", dara="profile: Marketing")
+    plan = check()
+    assert (found(plan), plan.writes) == ([("unexpected-admin", "bo"), ("wrong-profile", "dara")], [])
+    (folder / "access.yaml").write_text(cli("export", expect=0).out)
+    assert (check().findings, check().summary.admins) == ((), 3)
+
+
+def test_the_first_waiver_that_fits_excuses_whether_it_is_a_pattern_or_not(tidy, folder):
+    subjects = ("d?ra@*", "DARA@example.com", "Bo@Example.com", "*", "cy@example.com")
+    waivers = (f"{{rule: unexpected-user, subject: '{each}', reason: x, until: 2999-01-01}}" for each in subjects)
+    declare(folder, f"waivers: [{', '.join(waivers)}]", bo=None, dara=None, emil=None)
+    findings = check().findings
+    assert [each.waiver.subject.lower() for each in findings if each.waiver] == ["bo@example.com", "d?ra@*", "*"]
+    assert [each.subject for each in findings if each.rule == "unused-waiver"] == ["cy@example.com"]
+
+
+def test_drift_is_found_in_every_batch_that_deepdiff_gets(start_zoho, folder):
+    company = generate_company(1100)
+    start_zoho(company)
+    entries = "".join(f"  {user['email']}: {{last_name: Other}}\n" for user in company["users"])
+    (folder / "access.yaml").write_text(f"users:\n{entries}")
+    present = sum(user["status"] != "deleted" for user in company["users"])
+    assert sum(each.rule == "wrong-field" for each in check().findings) == present > 1000

@@ -94,6 +94,7 @@ class Profile(Struct, frozen=True, kw_only=True):
     id: str
     name: str
     builtin_admin: bool = False
+    presumed_admin: bool = False  # not the built-in one and unread, but Zoho lists its holders as admins
     custom: bool | None = None
     permissions: tuple[Permission, ...] | None = None  # None when unread
 
@@ -101,7 +102,7 @@ class Profile(Struct, frozen=True, kw_only=True):
     def admin_permissions(self) -> tuple[str, ...]:
         """The enabled permissions that make a holder an admin."""
         enabled = {permission.name for permission in self.permissions or () if permission.enabled}
-        return tuple(name for name in ADMIN_PERMISSIONS if name in enabled)
+        return tuple(name for name in ADMIN_PERMISSIONS if name in enabled or self.presumed_admin)
 
 
 class Member(Struct, frozen=True):

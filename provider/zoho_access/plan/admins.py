@@ -12,6 +12,8 @@ def admin_reason(profile: Profile, listed_in_file: Container[str]) -> str | None
     """Why holding the profile makes an admin, to follow "The profile ..."; None if it does not."""
     if profile.builtin_admin:
         return BUILTIN_REASON
+    if profile.presumed_admin:
+        return "is one that Zoho counts as an admin profile"
     if permissions := profile.admin_permissions:
         objects = listed(name.removeprefix("Manage_").lower() for name in permissions)
         return f"can manage {objects} ({', '.join(permissions)})"

@@ -18,7 +18,7 @@ from zoho_access.plan.guards import check_guards
 from zoho_access.plan.rehearsal import Rehearsal
 from zoho_access.plan.unknown_names import report_unknown_names
 from zoho_access.plan.views import desired_view, live_view
-from zoho_access.plan.waivers import NOTICES, elevation_notices, waiver_for, waiver_notices
+from zoho_access.plan.waivers import NOTICES, WaiverIndex, elevation_notices, waiver_for, waiver_notices
 
 _SECTION_RULES = {
     "roles": ("unexpected-role", "missing-role", "moved-role", "wrong-peer-sharing"),
@@ -86,11 +86,12 @@ def conclude(plan: Plan, findings: Iterable[Finding]) -> Plan:
     found = [each for each in findings if each.rule not in NOTICES]
     notices = [*waiver_notices(plan, found), *elevation_notices(plan.desired)]
     if plan.waivers:
+        index = WaiverIndex(plan.waivers)
         # A change must not bring the waiver that excuses it for loosening a control.
         found = [
             each
             if each.waiver or each.rule == "loosened-control"
-            else replace(each, waiver=waiver_for(each, plan.waivers, day))
+            else replace(each, waiver=waiver_for(each, index.candidates(each), day))
             for each in found
         ]
     ordered = sorted([*found, *notices], key=_worst_first)

@@ -16,6 +16,7 @@ class Catalog(Generic[_Object]):
         self.by_id: dict[str, _Object] = {}
         self._ids_by_key: dict[str, list[str]] = {}
         self._found: dict[str, _Object | None] = {}  # thousands of users ask for the same few names
+        self._hints: dict[str, str] = {}
         for each in objects or ():
             self.put(each)
 
@@ -27,6 +28,7 @@ class Catalog(Generic[_Object]):
             self._ids_by_key.setdefault(name_key(item.name), []).append(item.id)
         self.by_id[item.id] = item
         self._found.clear()
+        self._hints.clear()
 
     def named(self, name: str) -> _Object | None:
         if name not in self._found:
@@ -51,7 +53,8 @@ class Catalog(Generic[_Object]):
         """Why `named` finds nothing."""
         if name_key(name) in self._ids_by_key:
             return f"Several {self.noun}s in Zoho are named like '{name}'. Rename one."
-        hint = did_you_mean(name, (each.name for each in self))
+        if (hint := self._hints.get(name)) is None:
+            hint = self._hints[name] = did_you_mean(name, (each.name for each in self))
         if self.complete:
             return f"Zoho has no {self.noun} '{name}'.{hint}"
         return f"Nobody holds a {self.noun} '{name}', and the list of {self.noun}s was not read.{hint}"

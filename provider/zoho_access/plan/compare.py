@@ -5,10 +5,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
+from itertools import chain, islice
 
 from zoho_access.model.org import field_text
 
 Record = dict[str, object]
+_PAIRS_AT_ONCE = 500  # deepdiff's tree takes kilobytes for each difference
 
 
 def differing_keys(unequal: Mapping[str, tuple[Record, Record]]) -> dict[str, set[str]]:
@@ -20,12 +22,13 @@ def differing_keys(unequal: Mapping[str, tuple[Record, Record]]) -> dict[str, se
         return {}
     from deepdiff import DeepDiff
 
-    wanted, live = ({name: pair[side] for name, pair in unequal.items()} for side in (0, 1))
-    # By default deepdiff skips keys that start with two underscores, as a custom field's may.
-    diff = DeepDiff(wanted, live, view="tree", ignore_private_variables=False, threshold_to_diff_deeper=0)
     found = defaultdict(set)
-    for levels in diff.values():
-        for level in levels:
+    pairs = iter(unequal.items())
+    while batch := list(islice(pairs, _PAIRS_AT_ONCE)):
+        wanted, live = ({name: pair[side] for name, pair in batch} for side in (0, 1))
+        # By default deepdiff skips keys that start with two underscores, as a custom field's may.
+        diff = DeepDiff(wanted, live, view="tree", ignore_private_variables=False, threshold_to_diff_deeper=0)
+        for level in chain.from_iterable(diff.values()):
             name, key, *_ = level.path(output_format="list")
             found[name].add(key)
     return found

@@ -11,7 +11,7 @@ from zoho_access.model.plan import Change
 from zoho_access.model.text import name_key
 from zoho_access.plan.admins import admin_reason
 from zoho_access.plan.catalog import Catalog
-from zoho_access.plan.waivers import waiver_for
+from zoho_access.plan.waivers import WaiverIndex, waiver_for
 
 
 class Drift(NamedTuple):
@@ -42,6 +42,7 @@ class Context:
         self.matches = self._match()  # by the file's email
         self.declared_by_id = {user.id: self.declared[email] for email, user in self.matches.items()}
 
+        self._waivers = WaiverIndex(desired.waivers)
         self.drifts: list[Drift] = []
         self.changes: list[Change] = []
         self.not_checked: list[NotChecked] = []
@@ -85,6 +86,6 @@ class Context:
 
     def report(self, finding: Finding, address: str = "", parts: Iterable[str] = ()) -> bool:
         """Record a finding. True if it is to be cured, False if a waiver lets it stand."""
-        standing = waiver_for(finding, self.desired.waivers, self.day) is not None
+        standing = waiver_for(finding, self._waivers.candidates(finding), self.day) is not None
         self.drifts.append(Drift(finding, address, frozenset(() if standing else parts)))
         return not standing

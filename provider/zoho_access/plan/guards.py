@@ -83,7 +83,7 @@ def _protected_users(rehearsal: Rehearsal) -> Iterator[Refusal]:
             "super-admin", f"{super_admin.subject} is the super admin and would be demoted. Correct the file."
         )
     if super_admin is None:
-        builtin = {profile.id for profile in org.profiles if profile.builtin_admin}
+        builtin = {profile.id for profile in org.profiles if profile.builtin_admin or profile.presumed_admin}
         suspects = (user for user in org.users if user.confirmed and user.profile and user.profile.id in builtin)
         if at_risk := [user.subject for user in suspects if _is_demoted(rehearsal, user)]:
             cure = "Make this change in Zoho." if org.info else "Add the scope ZohoCRM.org.READ, which tells."

@@ -116,8 +116,9 @@ def _usable(ledger: Ledger, kind: str, name: str) -> Iterator[str]:
 def _unknowing_grant(ledger: Ledger, profile: Profile | None) -> Iterator[str]:
     if profile and profile.admin_permissions and not profile.builtin_admin:  # noqa: SIM102
         if name_key(profile.name) not in ledger.guards.granted_profiles:
+            why = "is an admin profile in Zoho" if profile.presumed_admin else f"has {profile.admin_permissions[0]}"
             yield (
-                f"The profile {profile.name} has {profile.admin_permissions[0]}, so this would make an admin. "
+                f"The profile {profile.name} {why}, so this would make an admin. "
                 "If that is meant, list the profile under admin_profiles."
             )
 
@@ -200,6 +201,8 @@ def _hierarchy_doubts(step: Step, ledger: Ledger, user: User) -> Iterator[str]:
 
 
 def _is_above(ledger: Ledger, user: User, other: User | None) -> bool:
+    if not ledger.reports.get(user.id):
+        return other is not None and other.id == user.id
     seen = set()
     while other and other.id not in seen:
         seen.add(other.id)

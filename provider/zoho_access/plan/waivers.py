@@ -7,7 +7,7 @@ from datetime import date
 from zoho_access.model.findings import Finding, Waiver
 from zoho_access.model.plan import Plan
 from zoho_access.model.rules import RULES, finding
-from zoho_access.model.text import did_you_mean
+from zoho_access.model.text import did_you_mean, name_key
 from zoho_access.model.view import OrgView
 
 NOTICE_DAYS = 7
@@ -18,11 +18,28 @@ def waiver_for(found: Finding, waivers: Iterable[Waiver], day: date) -> Waiver |
     return next((waiver for waiver in waivers if day <= waiver.until and waiver.covers(found)), None)
 
 
+class WaiverIndex:
+    """Finds a finding's waivers without trying each: a file may have one for each of hundreds of users."""
+
+    def __init__(self, waivers: Sequence[Waiver]) -> None:
+        self._waivers = waivers
+        self._places: dict[tuple[str, str], list[int]] = defaultdict(list)  # by rule and subject; * for a pattern
+        for place, waiver in enumerate(waivers):
+            key = name_key(waiver.subject)
+            self._places[waiver.rule, "*" if "*" in key or "?" in key else key].append(place)
+
+    def candidates(self, found: Finding) -> list[Waiver]:
+        """Those that may cover it, in the file's order."""
+        keys = {"*", name_key(found.subject)} if self._waivers else ()
+        places = (place for key in keys for place in self._places.get((found.rule, key), ()))
+        return [self._waivers[place] for place in sorted(places)]
+
+
 def waiver_notices(plan: Plan, findings: Sequence[Finding]) -> Iterator[Finding]:
-    day = plan.as_of
-    by_rule = defaultdict(list)
-    for each in findings:
-        by_rule[each.rule].append(each)
+    day, index = plan.as_of, WaiverIndex(plan.waivers)
+    used: set[Waiver] = set()
+    for each in findings if plan.waivers else ():
+        used.update([waiver for waiver in index.candidates(each) if waiver.covers(each)])
     for waiver in plan.waivers:
         about = f"The waiver of {waiver.rule} ({waiver.reason})"
         # Without Zoho's side, nobody can tell that a waiver has nothing to excuse. One for changes may wait for them.
@@ -32,7 +49,7 @@ def waiver_notices(plan: Plan, findings: Sequence[Finding]) -> Iterator[Finding]
         elif waiver.rule not in RULES and waiver.rule not in plan.checked_rules:
             cure = did_you_mean(waiver.rule, [*RULES, *plan.checked_rules]) or " Check its spelling, and --policy."
             rule, message = "unused-waiver", f"{about} names no rule that was run.{cure}"
-        elif can_tell and not any(map(waiver.covers, by_rule[waiver.rule])):
+        elif can_tell and waiver not in used:
             rule, message = "unused-waiver", f"{about} excuses nothing. Remove it, or check its rule and subject."
         elif (waiver.until - day).days <= NOTICE_DAYS:
             rule, message = "ending-waiver", f"{about} ends on {waiver.until}."

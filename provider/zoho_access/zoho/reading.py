@@ -126,16 +126,15 @@ def _profiles(reading: Reading, held: set[Ref]) -> tuple[Profile, ...]:
     rows.update((str(row.id), row) for row in reading.profiles or ())
     profiles = [_profile(row) for row in rows.values()]
     marked = {key for key, row in rows.items() if row.api_name == "Administrator" and not row.custom}
-    # Zoho may list the holders of a look-alike as admins too. Its permissions give that one away.
-    builtin = marked | {
-        profile.id
-        for profile in profiles
-        if profile.id in (reading.admin_profile_ids or ())
-        and not (profile.admin_permissions and (profile.custom or marked))
-    }
-    builtin |= {each.id for each in profiles if name_key(each.name) == "administrator" and not each.custom}
-    marked_profiles = (replace(profile, builtin_admin=profile.id in builtin) for profile in profiles)
-    return tuple(sorted(marked_profiles, key=lambda profile: (profile.name, profile.id)))
+    named = {each.id for each in profiles if name_key(each.name) == "administrator" and not each.custom}
+    listed = [each for each in profiles if each.id in (reading.admin_profile_ids or ())]
+    builtin = marked | named
+    # Zoho may list the holders of a look-alike as admins too, so its list names the built-in one only as a last resort.
+    if not (marked or any(each.id in named for each in listed)):
+        builtin |= {each.id for each in listed if not (each.admin_permissions and each.custom)}
+    presumed = {each.id for each in listed if each.permissions is None} - builtin
+    judged = (replace(each, builtin_admin=each.id in builtin, presumed_admin=each.id in presumed) for each in profiles)
+    return tuple(sorted(judged, key=lambda profile: (profile.name, profile.id)))
 
 
 def _profile(row: wire.Profile) -> Profile:
