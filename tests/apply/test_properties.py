@@ -8,7 +8,7 @@ from contextlib import suppress
 import pytest
 
 from tests.support.worlds import EMAILS, random_file, random_org, write
-from zoho_access import ZohoAccessError, apply_plan, check
+from zoho_access import ZohoAccessError, apply_plan, check, load_plan, render
 from zoho_access.model.errors import RefusedError
 from zoho_access.simulator import FAULT_KINDS
 
@@ -102,8 +102,9 @@ def assert_only_manual_work_is_left(world):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_apply_then_plan_leaves_only_manual_or_unmanaged_findings(world):
-    plan = check()
+def test_apply_then_plan_leaves_only_manual_or_unmanaged_findings(world, folder):
+    (folder / "plan.json").write_text(render(check(), "json"))
+    plan = load_plan(folder / "plan.json")
     if plan.guards.refusals:
         with pytest.raises(RefusedError, match=plan.guards.refusals[0].guard):
             apply_plan(plan)

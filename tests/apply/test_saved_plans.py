@@ -86,6 +86,9 @@ def test_an_elevation_that_has_ended_since_is_not_granted(tidy, folder):
         lambda plan: plan["org"].update(datacenter="moon"),
         lambda plan: plan["resource_changes"][0]["change"]["after"].update(profile=7),
         lambda plan: plan["resource_changes"][0]["change"].update(actions=["delete"]),
+        lambda plan: plan["resource_changes"][0].update(
+            manual="x", change={"actions": ["update"], "before": {}, "after": {"status": {}}}
+        ),
         lambda plan: plan["resource_changes"][0].update(name="ada@example.com"),
         lambda plan: plan["resource_changes"][0].update(id=plan["live"]["users"][2]["id"]),
         lambda plan: plan["resource_changes"][1]["change"]["after"].update(email="eve@example.com"),

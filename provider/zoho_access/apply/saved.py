@@ -24,10 +24,12 @@ def load(path: Path) -> Plan:
     if plan.org.datacenter not in (None, *DATACENTERS):
         raise InputError.at(path, f"Names an unknown data centre. {_CURE}")
     seen = set()
-    for change in plan.writes:
-        if change.address in seen or not (_is_consistent(change) and _is_well_typed(change)):
+    for change in plan.resource_changes:
+        written = change.manual is None
+        if not _is_well_typed(change) or (written and (change.address in seen or not _is_consistent(change))):
             raise InputError.at(path, f"The change of {change.address} is damaged or was edited. {_CURE}")
-        seen.add(change.address)
+        if written:
+            seen.add(change.address)
     return plan
 
 
@@ -47,8 +49,10 @@ def _is_consistent(change: Change) -> bool:
 
 
 def _is_well_typed(change: Change) -> bool:
+    # The manual part of a creation has no earlier values.
+    before = {key: old for key, old in (change.change.before or {}).items() if old is not None or change.manual is None}
     try:
-        for values in (change.change.before or {}, change.change.after, change.basis):
+        for values in (before, change.change.after, change.basis):
             for key, value in values.items():
                 msgspec.convert(value, str if change.type == "user" else _OBJECT_VALUES[change.type][key])
     except (msgspec.ValidationError, KeyError):
