@@ -83,8 +83,9 @@ def test_every_path_must_give_a_rule(write, path, error):
 
 def test_tests_and_other_programs_in_a_folder_are_not_run(write):
     write("p/deep/rules.py", NO_ADMINS)
-    write("p/pack/PulumiPolicy.yaml", "")
-    for name in "test_a.py a_test.py conftest.py _a.py .venv/a.py pack/a.py a_test.rego README.md".split():  # noqa: SIM905
+    write("p/deep/PulumiPolicy.yaml", "")  # a pack beside the rules does not switch them off
+    write("p/env/pyvenv.cfg", "")
+    for name in "test_a.py a_test.py conftest.py _a.py deep/__main__.py env/a.py .a/a.py a_test.rego README.md".split():  # noqa: SIM905
         write(f"p/{name}", "not valid (")
     assert len(said("p", "p/deep/rules.py")) == 1
 

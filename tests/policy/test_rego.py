@@ -97,6 +97,47 @@ def test_text_and_every_way_to_read_the_plan_agree_with_conftest(company, write,
     assert as_conftest_says(plan) == by_conftest(plan, "p", folder)
 
 
+def test_loops_and_messages_in_the_usual_styles_agree_with_conftest(acme, write, folder):
+    write(
+        "p/main.rego",
+        """
+        package main
+
+        grave := ["critical", "high"]
+
+        touches(changes, types) if startswith(changes[_].type, types[_])
+
+        first(files) := "z" if startswith(files[_], "z")
+        else := "a" if startswith(files[_], "a")
+
+        deny contains sprintf("1 %v", [concat(", ", grave)]) if touches(input.resource_changes, ["us", "ro"])
+        deny contains sprintf("2 %s %s", [first(input.files), lower("E")]) if true
+        deny contains "3" if input.resource_changes[_].change.actions[_] in {"update"}
+        deny contains "4" if input.findings[_].severity == grave[_]
+        deny contains "5" if sprintf("%s@example.com", [lower("BO")]) == input.findings[_].subject
+        deny contains "6" if {
+            every change in input.resource_changes { startswith(change.change.actions[_], "up") }
+        }
+        deny contains msg if {
+            some i, j
+            input.findings[i].subject ==
+                input.resource_changes[j].name
+            input.findings[i].severity == grave[_]
+            msg := sprintf(
+                "7 %s %d %s",
+                [input.findings[i].rule, j, input.files[_]],
+            )
+        }
+        deny contains sprintf("8 %v", [rules]) if rules := [rule | rule := upper(input.resource_changes[_].type)]
+        deny contains "never" if startswith(input.files[_], "z")
+        deny contains "never" if touches(input.resource_changes, ["group"])
+        """,
+    )
+    plan = check(policy="p")
+    assert sorted(each.message[0] for each in ours(plan)) == list("12345678")
+    assert as_conftest_says(plan) == by_conftest(plan, "p", folder)
+
+
 @pytest.mark.parametrize(
     ("source", "error"),
     [
@@ -115,13 +156,13 @@ def test_text_and_every_way_to_read_the_plan_agree_with_conftest(company, write,
         ('deny contains "x" if input.desired.user[_].admin', "Did you mean 'users'?"),
         ('deny contains "x" if { some p in input.live.users; p.emial }', "input.live.users[_] never has the key"),
         ('deny contains "x" if input.findings.rule', "input.findings is a list"),
+        ('deny contains "x" if { f := input.findings[_]; f.severty == "high" }', "Did you mean 'severity'?"),
+        ('deny contains "x" if { some i; not startswith(input.files[i], "a") }', "cannot loop"),
+        ('deny contains "x" if startswith(split(input.files[0], ".")[i], "a")', "cannot loop"),
+        ("deny contains upper(input.files[i]) if true", "cannot loop"),
+        ("deny contains upper(input.files[_]) if true", "cannot loop"),
         ('deny contains "x" if data.limits.admins', "data.limits.admins is in no Rego file"),
-        ('deny contains "x" if { some i; startswith(input.files[i], "a") }', "cannot loop"),
-        ('deny contains "x" if startswith(input.files[_], "a")', "cannot loop"),
         ('deny contains "x" if { some p in input.desired.users; p.until < input.as_of }', "'until' may be null"),
-        ('deny contains "x" if { some i; input.files[i] in {"a"} }', "cannot loop"),
-        ('deny contains "x" if { some i, j; input.files[i] == input.checked_rules[j] }', "cannot loop"),
-        ('deny contains "x" if { some i; x := {"a": input.files[i]}; x.a }', "cannot loop"),
         ('deny contains "x" if false\n\0deny contains "x" if true', "p.rego:3: Holds a NUL"),
         ("deny if false", "must collect messages"),
         ("deny contains 3 if true", "gave 3"),
@@ -187,3 +228,12 @@ def test_what_rego_cannot_tell_is_not_checked_and_its_prints_stay_out(cli, write
     gaps = [each["what"] for each in run.json["not_checked"]]
     assert gaps == ["Rego rules that read input.live", "Rego's lower on text beyond ASCII"]
     assert run.err == "hello\n"
+
+
+@pytest.mark.parametrize("rule", ["input.findings[_].rule", 'input["findings"][_].rule', "plan.findings[_].rule"])
+def test_a_rule_over_drift_is_not_checked_offline(cli, write, rule):
+    write("access.yaml", "users: [ada@example.com]")
+    alias = "import input as plan" if rule.startswith("plan") else ""
+    write("p.rego", f'package main\n{alias}\ndeny contains "No." if {rule} == "unexpected-admin"')
+    run = cli("validate", "--policy", "p.rego", "--format", "json", expect=0)
+    assert [each["what"] for each in run.json["not_checked"]] == ["Rego rules that read input.findings"]

@@ -15,8 +15,6 @@ if TYPE_CHECKING:
 
 _MOST_MEGABYTES = 4
 _SUFFIXES = (".py", ".rego")
-# A folder with one of these is a program or its environment, and not a folder of rules.
-_SIGNS_OF_OTHER_CODE = ("PulumiPolicy.yaml", "pyvenv.cfg")
 
 
 @dataclass(frozen=True)
@@ -88,7 +86,7 @@ def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
         if child.name.startswith("."):
             continue
         if child.is_dir():
-            if not any((child / sign).exists() for sign in _SIGNS_OF_OTHER_CODE):
+            if not (child / "pyvenv.cfg").exists():  # a virtual environment
                 yield from _walk(child, visited)
         elif is_rule_file_name(child.name):
             yield child

@@ -3,15 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
 
 from zoho_access.model.errors import Problem
 from zoho_access.model.text import did_you_mean
+from zoho_access.policy.rego import loops
 from zoho_access.policy.rego.source import ENTRY, Module, Reference, Statement
 
 _MEANT_AS_ENTRY = re.compile(r"_*(den[yi]|violat|warn|allow$)", re.I)
-BURIED_LOOP = "regopy cannot loop over a list at this place. Write 'some item in list' first, and use the item."
-_OPERATORS = frozenset({"==", "!=", "<=", ">=", *"=<>+-*/"})
 _NAMES = "deny, violation or warn, with or without an ending such as _contractors"
 
 
@@ -20,10 +18,13 @@ def problems_in(modules: Sequence[Module]) -> Iterator[Problem]:
     for module in modules:
         if not module.package:
             yield Problem(module.name, 1, 0, "Names no package. Start it with 'package main'.")
-        known = _names_for(module, modules) | {"input", "data", "_"}
+        known = known_to(module, modules)
         found = [each for rule in module.rules for each in _ignored(rule, module.package, mentions[rule.head] > 0)]
         found += [each for rule in module.rules for each in _unbound(rule, known)]
-        found += [each for rule in module.rules for each in _buried_loops(rule, known)]
+        left = (
+            rule.tokens[at] for rule in loops.hoisted(module, known).rules for at, _ in loops.buried_loops(rule, known)
+        )
+        found += [(token.line, loops.BURIED_LOOP) for token in left if token.text != "_"]  # regopy refuses those itself
         found += [each for statement in module.imports + module.rules for each in _missing_data(statement, modules)]
         yield from (Problem(module.name, line, 0, message) for line, message in found)
 
@@ -41,6 +42,10 @@ def builtin_calls(modules: Sequence[Module]) -> dict[str, tuple[str, int]]:
 
 def _names_for(module: Module, modules: Sequence[Module]) -> set[str]:
     return module.aliases | {rule.head for each in modules if each.package == module.package for rule in each.rules}
+
+
+def known_to(module: Module, modules: Sequence[Module]) -> set[str]:
+    return _names_for(module, modules) | {"input", "data", "_"}
 
 
 def _ignored(rule: Statement, package: str, is_used: bool) -> Iterator[tuple[int, str]]:
@@ -83,55 +88,6 @@ def _may_bind(rule: Statement, name: Reference) -> bool:
     is_index = before.count("[") > before.count("]") and not in_head
     is_target = next((word for word in after if word in (":=", "=", ";", "if")), "") in (":=", "=")
     return is_parameter or is_index or is_target or "=" in before or "walk" in before
-
-
-def _buried_loops(rule: Statement, known: set[str]) -> Iterator[tuple[int, str]]:
-    """OPA tries every i for list[i] anywhere. regopy tries none in brackets, beside 'in' or beside another loop."""
-    at = rule.text_at
-    body = next((index for index, token in enumerate(rule.tokens) if token.text == "if" and not token.depth), 0)
-    buried = [False]  # for each open bracket
-    bound = known | {token.text for token in rule.tokens[:body] if token.depth and rule.references[0].is_call}
-    last_loop = -1
-    for index, token in enumerate(rule.tokens[body:], body):
-        if token.text in ("(", "[", "{"):
-            is_body = token.text == "{" and (at(index - 1) == "if" or not token.depth or _follows_every(rule, index))
-            buried.append(not is_body)
-        elif token.text in (")", "]", "}") and buried[1:]:
-            buried.pop()
-        elif token.text == "|":  # a comprehension is a body of its own
-            buried[-1] = False
-        elif token.is_name and token.text not in bound and at(index - 1) != "." and not _is_collected(rule, index):
-            span = _expression_around(rule, index)
-            words = set(map(at, span))
-            is_index = (at(index - 1), at(index + 1)) == ("[", "]") and re.fullmatch(r"\w+|\]", at(index - 2))
-            is_second = last_loop in span and not _OPERATORS.isdisjoint(map(at, range(last_loop, index)))
-            last_loop = index if is_index else last_loop
-            if is_index and (buried[-2] or is_second or ("in" in words and not words & {"some", "every"})):
-                yield token.line, BURIED_LOOP
-            elif "in" in words or "some" not in words:  # a bare `some i` gives no value
-                bound.add(token.text)
-
-
-def _expression_around(rule: Statement, index: int) -> range:
-    def belongs(other: int) -> bool:
-        return rule.tokens[other].line == rule.tokens[index].line and rule.text_at(other) not in (";", "{", "}", "|")
-
-    start = min(takewhile(belongs, range(index - 1, -1, -1)), default=index)
-    return range(start, max(takewhile(belongs, range(index, len(rule.tokens))), default=index) + 1)
-
-
-def _is_collected(rule: Statement, index: int) -> bool:
-    """Whether it stands before the bar of a comprehension, whose body comes first."""
-    depth = rule.tokens[index].depth
-    for token in rule.tokens[index:]:
-        depth = min(depth, token.depth)
-        if token.depth == depth and (token.text in ("|", ";") or token.line != rule.tokens[index].line):
-            return token.text == "|"
-    return False
-
-
-def _follows_every(rule: Statement, index: int) -> bool:
-    return "every" in map(rule.text_at, _expression_around(rule, index))
 
 
 def _missing_data(statement: Statement, modules: Sequence[Module]) -> Iterator[tuple[int, str]]:

@@ -12,7 +12,7 @@ from typing import Any
 
 from zoho_access.model.errors import InputError, Problem, ZohoAccessError
 from zoho_access.model.text import listed, printable
-from zoho_access.policy.rego import lint
+from zoho_access.policy.rego import lint, loops, mending
 from zoho_access.policy.rego.reads import Reads
 from zoho_access.policy.rego.source import ENTRY, Module
 
@@ -26,6 +26,7 @@ class Program:
         if find_spec("regopy") is None:
             raise InputError.at(next(iter(sources)), "Rego needs regopy. Install zoho-access with its extra 'rego'.")
         self._modules = modules = [Module(name, text) for name, text in sources.items()]
+        self._runnable = [mending.mended(module, lint.known_to(module, modules)) for module in modules]
         self.entries: dict[str, tuple[str, int]] = {}  # where each rule that is run is first defined
         for module in modules:
             for rule in module.rules:
@@ -63,7 +64,8 @@ class Program:
         return problems
 
     def _ask(self, entries: Iterable[str], document: bytes, strict: bool) -> dict[str, Any]:
-        modules = [(f"m{number}.rego", module.text) for number, module in enumerate(self._modules)]
+        modules = [(f"m{number}.rego", module.text) for number, module in enumerate(self._runnable)]
+        modules.append(("helpers.rego", mending.HELPERS))
         request = {"modules": modules, "entries": list(entries), "calls": list(self.calls), "strict": strict}
         files = listed(module.name for module in self._modules)
         try:
@@ -91,9 +93,9 @@ class Program:
         words = cause[1] if cause else "its result is not JSON"
         what = f"The rule {entry} failed: {words}." if entry else f"Is not Rego that regopy can run: {words}."
         if words == "Invalid bracket argument":
-            what = lint.BURIED_LOOP
+            what = loops.BURIED_LOOP
         if place := re.search(r"m(\d+)\.rego\|(\d+)", report):
-            module = self._modules[int(place[1])]
+            module = self._runnable[int(place[1])]
             line = module.text.encode().count(b"\n", 0, int(place[2])) + 1
             return InputError.at(module.name, what, line)
         file, line = self.entries[entry] if entry else (self._modules[0].name, 0)

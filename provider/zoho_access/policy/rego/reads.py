@@ -1,5 +1,6 @@
 """Which parts of the plan the rules read. The engine needs 30 kB for a whole user, so it is given no more."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any
@@ -27,17 +28,19 @@ class Reads:
                     if is_certain and (message := _fault_in(route, _is_ordered(statement, reference))):
                         self.problems.append(Problem(module.name, reference.line, 0, message))
         self._tree = _tree_of(routes)
+        tokens = (token for module in modules for each in module.imports + module.rules for token in each.tokens)
+        self._words = {word for token in tokens for word in re.findall(r"\w+", token.text)}
 
     def names(self, key: str) -> bool:
         """Whether the rules name this top-level key of the plan."""
-        return self._tree is not None and key in self._tree
+        return key in (self._words if self._tree is None else self._tree)
 
     def input_from(self, plan: Plan) -> bytes:
         return msgspec.json.encode(_pruned(plan, self._tree))
 
 
 def _routes(statement: Statement) -> Iterator[tuple[Route, Reference, bool]]:
-    """All below a route is read. Whatever is not plainly `some x in input.a` with `x.b` takes the whole."""
+    """All below a route is read. Whatever is not plainly a loop over `input.a` with `x.b` takes the whole."""
     loops = {each: name for each in statement.references if (name := _loop_variable(statement, each))}
     bindings = [each.start - 2 for each in loops]
     for reference in statement.references:
@@ -49,14 +52,16 @@ def _routes(statement: Statement) -> Iterator[tuple[Route, Reference, bool]]:
         if uses and all(len(each.parts) > 1 for each in uses):
             # With two loops over one name, a key may belong to the other.
             is_certain = [token.text for token in statement.tokens].count(name or "") == len(uses) + 1
-            yield from (((*route, "*", *each.parts[1:]), each, is_certain) for each in uses)
+            item = route if statement.text_at(reference.start - 1) == ":=" else (*route, "*")
+            yield from (((*item, *each.parts[1:]), each, is_certain) for each in uses)
         else:
             yield route, reference, True
 
 
 def _loop_variable(statement: Statement, reference: Reference) -> str | None:
     at, start, end = statement.text_at, reference.start, reference.end
-    if reference.parts[0] != "input" or (at(start - 3), at(start - 1)) != ("some", "in"):
+    is_assigned = start > 2 and at(start - 1) == ":=" and reference.parts[-1] == "*"  # x := input.a[_]
+    if reference.parts[0] != "input" or not (is_assigned or (at(start - 3), at(start - 1)) == ("some", "in")):
         return None
     following = statement.tokens[end] if at(end) else None
     on_a_new_line = following and following.line > reference.line and (following.is_name or at(end) in ("not", "some"))

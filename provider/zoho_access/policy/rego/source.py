@@ -10,13 +10,18 @@ ENTRY = re.compile(r"(deny|violation|warn)(_[a-zA-Z0-9]+)*")  # the names that c
 _TOKEN = re.compile(r'#[^\n]*|"(?:[^"\\\n]|\\.)*"|`[^`]*`|\d[\w.]*|\w+|[:=!<>]=|\S')
 _NAME = re.compile(r"[A-Za-z_]\w*")
 _ESCAPE = re.compile(r"(?:\\u[0-9a-fA-F]{4})+|\\.")
-_CONTINUING = frozenset({"if", "contains", "else", "in", "not", "with", "as", "default", *":=<>+-*/%&|,."})
+CONTINUING = frozenset({"if", "contains", "else", "in", "not", "with", "as", "default", *":=<>+-*/%&|,."})
 
 
 class Token(NamedTuple):
     text: str
     line: int
     depth: int  # of brackets around it
+    offset: int
+
+    @property
+    def end(self) -> int:
+        return self.offset + len(self.text)
 
     @property
     def is_name(self) -> bool:
@@ -66,7 +71,7 @@ class Module:
     def __init__(self, name: str, text: str) -> None:
         self.name = name
         self.text = _TOKEN.sub(_unescaped, text)
-        statements = list(_statements(list(_tokens(text))))
+        statements = list(_statements(list(_tokens(self.text))))
         self.package = next((_dotted(each.tokens[1:]) for each in statements if each.head == "package"), "")
         self.imports = [each for each in statements if each.head == "import"]
         self.rules = [each for each in statements if each.head not in ("package", "import")]
@@ -88,7 +93,7 @@ def _tokens(text: str) -> Iterator[Token]:
         seen, word = match.start(), match[0]
         depth -= word in (")", "]", "}")
         if not word.startswith("#"):
-            yield Token(word, line, depth)
+            yield Token(word, line, depth, seen)
         depth += word in ("(", "[", "{")
 
 
@@ -98,7 +103,7 @@ def _statements(tokens: Sequence[Token]) -> Iterator[Statement]:
         last, token = tokens[index - 1], tokens[index]
         opens = token.is_name or token.text in ("import", "default", "package")
         # Two names never stand side by side in one rule, so a new rule needs no new line.
-        ended = last.text not in {*_CONTINUING, "package", "import", "some", "every"} and last.text[-1] != "="
+        ended = last.text not in {*CONTINUING, "package", "import", "some", "every"} and last.text[-1] != "="
         is_a_key = last.text in KEYWORDS and index > 1 and tokens[index - 2].text == "."  # future.keywords.if
         if opens and token.depth == 0 and (ended or is_a_key):
             yield Statement(tokens[start:index])

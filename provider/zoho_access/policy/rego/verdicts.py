@@ -62,7 +62,7 @@ class Verdicts:
 
     def gaps(self) -> Iterator[NotChecked]:
         program = self._program
-        unknown = [f"input.{key}" for key in ("live", "resource_changes") if program.reads.names(key)]
+        unknown = [f"input.{key}" for key in ("live", "findings", "resource_changes") if program.reads.names(key)]
         if unknown and not self._plan.live:
             yield NotChecked(f"Rego rules that read {listed(unknown)}", "Only Zoho can tell. Run plan.")
         unsure = sorted(name for name in program.calls if name.partition(".")[0] in _BY_BYTES)
