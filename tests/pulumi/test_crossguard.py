@@ -98,6 +98,24 @@ User('eve', email=bo.id.apply(lambda _: 'eve@notexample.com'), role='Sales', pro
     assert not tidy.writes
 
 
+def test_admins_are_counted_across_rosters_users_and_days_to_come(tidy, project, pack, file):
+    new = "User('{0}', email='{0}@example.com', role='CEO', profile='Administrator', meta={{'owner': 'ada'}}{1})\n"
+    project.write(f"Roster('crm')\n{new.format('a', '')}")
+    project.preview(**pack)
+    project.write("Roster('crm')\n" + new.format("a", "") + new.format("b", ", from_='2999-01-01'"))
+    assert "From 2999-01-01: 4 admins, with at most 3 allowed" in project.preview(**pack, ok=False).text
+
+
+def test_the_pack_says_what_it_could_not_judge(tidy, project, pack, policies):
+    pytest.importorskip("regopy")
+    rules = 'deny contains "No." if input.resource_changes[_].type == "user"\nwarn contains "Mind this." if true'
+    (policies / "python" / "more.rego").write_text(f"package main\n{rules}")
+    project.write("User('bo', email='bo@example.com')")
+    text = project.preview(**pack).text
+    assert "Rego rules that read input.resource_changes: Not checked" in text
+    assert "max-admins for 1 user: Not checked" in text and "Mind this." in text
+
+
 def test_a_broken_pack_is_never_a_pass(tidy, project, pack, policies, file):
     project.write(ROSTER)
     rules = policies / "python" / "broken.py"

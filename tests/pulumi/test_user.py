@@ -51,6 +51,11 @@ def test_a_user_from_invitation_to_deactivation(tidy, project):
     assert held(tidy, "bot@example.com")[0] == "disabled"
 
 
+def test_a_plain_preview_says_what_a_user_would_be_given(tidy, project):
+    project.write("User('eve', email='eve@example.com', role='CEO', profile='Administrator')")
+    assert "up: invite, last_name: eve, profile: Administrator, role: CEO, gains admin rights" in project.preview().text
+
+
 def test_a_changed_email(tidy, project):
     project.write(bot())
     first_id = project.up().outputs["id"]
@@ -155,6 +160,8 @@ def test_mistakes_stop_the_program_before_any_write(tidy, project, folder):
     for program, message in {
         bot() + bot("twin", " BOT@example.com"): "bot@example.com is declared twice: by the Users 'bot' and 'twin'",
         bot() + "User('twin', email=pulumi.Output.from_input('bot@example.com'))": None,
+        "Roster('crm', users=User('bo', email='bo@example.com', role='Sales'))": "users= takes a list",
+        bot(more="connection=pulumi.Output.from_input('zoho')"): "connection= takes a config namespace",
         bot(email="bot"): "Expected an email address",
         bot(more="until='soon'"): "'soon' is not a date",
         bot(more="reports_to='nobody@example.com'").replace("bot@", "bo@"): "pass its `email` output",

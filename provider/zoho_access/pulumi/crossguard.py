@@ -38,7 +38,10 @@ def policy_pack(name: str = "zoho-access", *, controls: _Paths = (), policy: _Pa
         raise SystemExit("\n".join(map(safe, str(error).splitlines()))) from None
     # A stack policy would fail only after the writes.
     check = ResourceValidationPolicy("access-rules", "Zoho access must keep to the rules.", pack.validate)
-    PolicyPack(name, [check], EnforcementLevel.MANDATORY)
+    notes = ResourceValidationPolicy(
+        "access-notes", "What the rules warn of or could not judge.", pack.advise, EnforcementLevel.ADVISORY
+    )
+    PolicyPack(name, [check, notes], EnforcementLevel.MANDATORY)
 
 
 def _listed(paths: _Paths) -> list[str | Path]:
@@ -56,30 +59,46 @@ class _Pack:
             )
         self._terms = Terms(day=today(), rules=load_rules(policy))
         self._admins: defaultdict[str, dict[str, DesiredUser]] = defaultdict(dict)  # by connection and email
+        self._notes: dict[str, list[str]] = {}  # by URN
 
     def validate(self, resource: Any, report: Callable[[str, str | None], None]) -> None:
         if resource.resource_type not in (_ROSTER, _USER):
             return
         try:
-            plans = (self._roster if resource.resource_type == _ROSTER else self._user)(resource.props)
+            plans = list((self._roster if resource.resource_type == _ROSTER else self._user)(resource.props))
+            self._notes[resource.urn] = list(_notes(plans[0], whole=resource.resource_type == _ROSTER))
             violations = list(dict.fromkeys(line for plan in plans for line in _violations(plan)))
         except ZohoAccessError as error:  # a rule that crashes is never a pass
             violations = str(error).splitlines()
         if violations:
             report("\n".join(map(safe, violations)), None)
 
+    def advise(self, resource: Any, report: Callable[[str, str | None], None]) -> None:
+        """Runs after `validate`, since a policy has one level."""
+        if notes := self._notes.pop(resource.urn, None):
+            report("\n".join(map(safe, notes)), None)
+
     def _roster(self, props: Mapping[str, Any]) -> Iterator[Plan]:
-        yield judge(self._controlled(Declared.unpack(props["declared"]).load()[0]), None, self._terms)
+        desired = self._controlled(Declared.unpack(props["declared"]).load()[0])
+        plan = judge(desired, None, self._terms)
+        yield plan
+        yield from self._with_other_admins(desired, plan, props["connection"])
 
     def _user(self, props: Mapping[str, Any]) -> Iterator[Plan]:
-        user = load_user(_plain(arguments_of(props)))
-        plan = judge(self._controlled(Desired(users=(user,))), None, self._terms, declared_only=True)
+        desired = self._controlled(Desired(users=(load_user(_plain(arguments_of(props))),)))
+        plan = judge(desired, None, self._terms, declared_only=True)
         yield plan
-        if plan.desired.admins:  # resources come one at a time, so the limit is held by a running count
-            admins = self._admins[props["connection"]]
-            admins[user.email] = user
-            limit = tuple(each for each in self._controls.policies if each.rule == "max-admins")
-            so_far = replace(self._controls, users=tuple(admins.values()), policies=limit)
+        yield from self._with_other_admins(desired, plan, props["connection"])
+
+    def _with_other_admins(self, desired: Desired, plan: Plan, connection: str) -> Iterator[Plan]:
+        """Resources come one at a time, so the limit is held by a running count, of admins to come as well."""
+        limit = tuple(each for each in self._controls.policies if each.rule == "max-admins")
+        today = {each.email for each in plan.desired.admins}
+        own = {each.email: each for each in desired.users if each.email in today or each.starts or each.elevated}
+        admins = self._admins[connection]
+        admins.update(own)
+        if limit and own and len(admins) > len(own):
+            so_far = replace(desired, users=tuple(admins.values()), policies=limit)
             yield judge(so_far, None, Terms(day=self._terms.day), declared_only=True)
 
     def _controlled(self, desired: Desired) -> Desired:
@@ -95,6 +114,13 @@ class _Pack:
 def _violations(plan: Plan) -> Iterator[str]:
     blocking = set(map(id, plan.blocking))
     return (entry_line(each) for each in entries(plan) if id(each.finding) in blocking)
+
+
+def _notes(plan: Plan, *, whole: bool) -> Iterator[str]:
+    """A waiver that excuses nothing says little of one User."""
+    blocking = set(map(id, plan.blocking))
+    said = (each for each in entries(plan) if id(each.finding) not in blocking)
+    return (entry_line(each) for each in said if whole or not each.rule.endswith("-waiver"))
 
 
 def _plain(value: Any) -> Any:

@@ -20,6 +20,7 @@ class Run:
 
     def __init__(self) -> None:
         self.resources: dict[str, str] = {}  # a User's name, by email
+        self.awaited: dict[object, str] = {}  # the names of the Users whose email is an output yet to come
         self.failure: pulumi.RunError | None = None
         self._in_files: dict[str, DesiredUser] = {}
 

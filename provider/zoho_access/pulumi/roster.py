@@ -1,6 +1,6 @@
 """`Roster`, which reads Zoho in the program: only what is logged there shows in a plain preview."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -55,9 +55,11 @@ class Roster(pulumi.dynamic.Resource, module="zoho", name="Roster"):
         connection: str = DEFAULT_CONNECTION,
     ) -> None:
         who = f"Roster '{resource_name}'"
+        if not isinstance(connection, str):
+            raise pulumi.RunError(f"{who}: connection= takes a config namespace, and no Output.")
         with failing_plainly(who, connection):
             paths = file if file is not None else DEFAULT_FILE if users is None else []
-            review = _Review(who, paths, list(users or ()), mode, Severity.named(fail_on), connection)
+            review = _Review(who, paths, _listed(users), mode, Severity.named(fail_on), connection)
         # Waiting for each id puts the roster after its users.
         ids = [each.id.apply(lambda id: id if isinstance(id, str) else "", True) for each in review.users]
         known = Output.all(*(each._known for each in review.users))
@@ -158,6 +160,9 @@ class _Review:
             if change.type == "user" and change.name not in listed and change.name in self._run.resources:
                 name = self._run.resources[change.name]
                 raise ZohoAccessError(f"It would deactivate {change.name}, the User '{name}'. List that under users=.")
+        unlisted = [name for user, name in self._run.awaited.items() if user not in self.users]
+        if unlisted and plan.unmanaged == "deactivate":
+            raise ZohoAccessError(f"It could deactivate the User '{unlisted[0]}'. List that under users=.")
         preflight.check_plan(plan, self.terms.day)
         if plan.resource_changes:
             preflight.check_org(plan, org, Allowance(allow_removals()))
@@ -168,6 +173,12 @@ def _paths(file: Any) -> list[Path]:
     if not all(isinstance(each, str | PathLike) for each in given):
         raise ZohoAccessError("file= takes a path or a list of paths, and no Output.")
     return [Path(each) for each in given]
+
+
+def _listed(users: Any) -> list[User]:
+    if isinstance(users, Output) or not isinstance(users or (), Iterable):
+        raise ZohoAccessError("users= takes a list of User resources, such as [bot].")
+    return list(users or ())
 
 
 def _check_arguments(users: list[User], mode: str, connection: str) -> None:

@@ -16,12 +16,12 @@ from zoho_access.model.dates import today
 from zoho_access.model.errors import RefusedError, ZohoAccessError
 from zoho_access.model.org import Org, User, Wanted
 from zoho_access.model.plan import Change, GuardReport, Plan
-from zoho_access.plan.guards import Allowance
 from zoho_access.plan.rehearsal import Rehearsal
 from zoho_access.pulumi import shares
 from zoho_access.pulumi.declarations import Arguments, Declared
 from zoho_access.pulumi.lines import change_line
-from zoho_access.pulumi.settings import Settings, allow_removals
+from zoho_access.pulumi.removals import Deletions, Removals
+from zoho_access.pulumi.settings import Settings
 from zoho_access.report.outcome import summary_line
 
 MOVED = "Zoho has changed since this update read it, so nothing was written. Preview again."
@@ -60,21 +60,6 @@ class Checked:
     lines: dict[str, Any]  # the inputs `drift` and `changes`
 
 
-@dataclass
-class _Removals:
-    """The running count that lets the guards hold across resources."""
-
-    removed: int = 0
-    deactivated: int = 0
-
-    def allowance(self) -> Allowance:
-        return Allowance(allow_removals(), self.removed, self.deactivated)
-
-    def add(self, plan: Plan) -> None:
-        self.removed += len(plan.guards.removals)
-        self.deactivated += sum(each.change.after.get("status") == "inactive" for each in plan.writes)
-
-
 class Session:
     """Checks see the first read plus the changes checked so far, alike in `preview` and `up`. Writes see Zoho."""
 
@@ -84,7 +69,8 @@ class Session:
         self.terms = Terms(day=today())
         self.checked: dict[str, Checked] = {}  # by email
         self.unsettled: set[str] = set()  # emails of users whom a preview cannot foresee
-        self.roster_emails: dict[str, set[str]] = {}  # by `declared`
+        self.readdressed: set[str] = set()  # stored emails of the users whose new one a preview cannot know
+        self.roster_users: dict[str, set[str]] = {}  # emails and pinned ids, by `declared`
         self._fields: frozenset[str] = frozenset()
         self._live: Directory | None = None
         self._read_at = 0.0
@@ -92,7 +78,8 @@ class Session:
         self._foreseen: Directory | None = None
         self._foreseen_fields: frozenset[str] = frozenset()
         self._foreseen_writes: list[tuple[list[Change], GuardReport]] = []
-        self._foreseen_removals, self._removals = _Removals(), _Removals()
+        self._foreseen_removals, self._removals = Removals(), Removals()
+        self._deletions: Deletions | None = None
 
     def live(self, fields: Iterable[str] = (), *, to_write: bool = False) -> Directory:
         """One read serves all users, unless one of them names a field that no other has."""
@@ -126,9 +113,9 @@ class Session:
         self._foreseen_writes.append((plan.writes, plan.guards))
         self._foreseen = Directory(Rehearsal(org, plan.writes, plan.guards).ledger.org())
 
-    def apply(self, plan: Plan, org: Org) -> Directory:
+    def apply(self, plan: Plan, org: Org, earlier: int = 0) -> Directory:
         """Raises unless every write was read back."""
-        allowance = self._removals.allowance()
+        allowance = self._removals.allowance(earlier)
         with open_transport(self.settings.connection, plan.org.datacenter, carry_out.scopes_for(plan)) as transport:
             result, after = carry_out.apply(plan, transport, org=org, allowance=allowance, day=self.terms.day)
         self._removals.add(plan)
@@ -139,12 +126,25 @@ class Session:
             raise ZohoAccessError("\n".join([summary_line(result), *lines[:_MOST_FAILURES_SHOWN], cure]))
         return Directory(after)
 
-    def apply_to_user(self, plan: Plan, org: Org) -> Directory:
-        after = self.apply(plan, org)
+    def apply_to_user(self, plan: Plan, org: Org, earlier: int = 0) -> Directory:
+        after = self.apply(plan, org, earlier)
         # With no row kept, the whole org was read back, and with only the fields that this one plan needed.
         if any(map(operator.is_, org.users, after.org.users)):
             self._live = after
         return after
+
+    def deletions(self, org: Org) -> Deletions:
+        self._deletions = self._deletions or Deletions(self.settings.connection, org)
+        return self._deletions
+
+    def keeps(self, user_id: str, org: Org) -> bool:
+        """Whether a User that stays is this person, on any connection to their org."""
+        for session in list(_SESSIONS.values()):
+            seen = session._foreseen.org.info if session._foreseen else None
+            same_org = not (seen and org.info) or seen.id == org.info.id
+            if same_org and any(each.user_id == user_id for each in list(session.checked.values())):
+                return True
+        return False
 
     def enforce(self, declared: str, digest: str) -> None:
         """A roster's writes: planned again, and made only if they are the ones in its inputs."""

@@ -75,6 +75,8 @@ class User(pulumi.dynamic.Resource, module="zoho", name="User"):
             "meta": meta,
             "pinned_id": id,
         }
+        if not isinstance(connection, str):
+            raise pulumi.RunError(f"User '{resource_name}': connection= takes a config namespace, and no Output.")
         run = this_run(connection)
         inputs = {key: Output.from_input(each).apply(as_text) for key, each in given.items() if each is not None}
 
@@ -85,12 +87,15 @@ class User(pulumi.dynamic.Resource, module="zoho", name="User"):
         def admit(known: Known) -> Known:
             if not isinstance(email, str) and "email" in known.arguments:
                 declare(known.arguments["email"])
+                del run.awaited[self]
             if run.failure:  # Pulumi goes on to register the resources of a program that has failed
                 raise run.failure
             return known
 
         if isinstance(email, str):
             declare(email)
+        else:
+            run.awaited[self] = resource_name
         self._connection = connection
         self._plain = as_text({key: given[key] for key in inputs}) if _is_plain(given) else None
         self._known = _as_far_as_known(inputs).apply(admit)
@@ -100,18 +105,22 @@ class User(pulumi.dynamic.Resource, module="zoho", name="User"):
         super().__init__(UserProvider(), resource_name, props | {"not_checked": None}, opts)
         self.__dict__["not_checked"].apply(self._note)
         if pulumi.runtime.is_dry_run():
-            self.__dict__["drift"].apply(self._warn)
+            lines: Any = Output.all(self.__dict__["drift"], self.__dict__["changes"])
+            lines.apply(self._warn)
 
     def _note(self, gaps: list[str] | None) -> None:
         for line in gaps or ():
             pulumi.log.info(line, self)
 
-    async def _warn(self, drift: list[str]) -> None:
+    async def _warn(self, lines: list[Any]) -> None:
         """A plain preview prints no inputs. In one, a resource that changes gets its inputs back as outputs."""
-        if drift and await self._known.is_secret():
-            drift = ["Differs from Zoho. `--diff --show-secrets` says how."]
+        drift, changes = lines
+        if (drift or changes) and await self._known.is_secret():
+            drift, changes = ["Differs from Zoho. `--diff --show-secrets` says how."], []
         for line in drift or ():
             pulumi.log.warn(line, self)
+        if changes:
+            pulumi.log.info(f"up: {', '.join(changes)}", self)
 
 
 def _as_far_as_known(inputs: Mapping[str, Output[Any]]) -> Output[Known]:

@@ -24,6 +24,8 @@ Props = dict[str, Any]
 _ABSENT = "absent"  # the id of one who is rightly not in Zoho
 _LET_GO = "To drop the resource and leave the user be, set retain_on_delete or run `pulumi state delete`."
 
+_COUNTING = "That counts the deletions so far, with those of runs refused in the last day. More may be waiting."
+
 
 class UserCycle:
     def __init__(self, session: Session) -> None:
@@ -34,6 +36,7 @@ class UserCycle:
         arguments, session = arguments_of(news), self._session
         known = {key: value for key, value in arguments.items() if not contains_unknowns(value)}
         if "email" in arguments and "email" not in known:
+            session.readdressed.add(email_key(olds.get("email", "")))
             return news | {"drift": UNKNOWN, "changes": UNKNOWN}
         want = load_known(known, whole=known == arguments)
         if known != arguments or want.reports_to in session.unsettled:
@@ -70,7 +73,8 @@ class UserCycle:
 
     def diff(self, id: str, olds: Props, news: Props) -> DiffResult:
         if contains_unknowns(news["email"]):
-            return DiffResult(True, ["email"])
+            # With no check before it, Pulumi asks whether to delete this user ahead of a resource that it replaces.
+            return DiffResult(True, ["email"] * (email_key(olds["email"]) in self._session.readdressed))
         moved = arguments_of(olds) != arguments_of(news) or olds["connection"] != news["connection"]
         emails = [email_key(props["email"]) for props in (olds, news)]
         checked = self._session.checked.get(emails[1])
@@ -80,9 +84,7 @@ class UserCycle:
         if olds["connection"] == news["connection"]:
             _refuse_other_org(olds, org.org)
             if (user := org.find(None, id)) and user.subject not in emails and user.id != checked.user_id:
-                raise ZohoAccessError(
-                    f"The email of {emails[0]} is now {user.subject} in Zoho. Put that in the program."
-                )
+                raise _other_email(emails[0], user)
         # A resource's id cannot change, so another row in Zoho is a replacement.
         other_row = checked.user_id != id if checked.user_id else checked.invites or emails[0] != emails[1]
         return DiffResult(moved or other_row or any(map(_pending, checked.lines.values())), ["email"] * other_row)
@@ -108,7 +110,7 @@ class UserCycle:
         return user.id if user else _ABSENT, outputs
 
     def read(self, id: str, props: Props) -> ReadResult:
-        """Records Zoho's value wherever it differs."""
+        """Records Zoho's values. Not the email: `diff` would take that for an edit, and replace the person."""
         arguments = arguments_of(props)
         want = replace(load_user(arguments), id=None if id == _ABSENT else id)
         org = self._session.live(want.fields)
@@ -120,7 +122,7 @@ class UserCycle:
                 if key in want.fields:
                     spelling = next((each for each in arguments["fields"] if each.lower() == key.lower()), key)
                     arguments["fields"] = arguments["fields"] | {spelling: lines.safe(value)}
-                else:
+                elif key != "email":
                     arguments[key] = lines.safe(value)
         inputs: Props = arguments | {"connection": props["connection"], "drift": [], "changes": []}
         return ReadResult(id, props | arguments, inputs)
@@ -132,24 +134,34 @@ class UserCycle:
         org = self._session.live(to_write=True)
         _refuse_other_org(props, org.org)
         user = org.find(None, id)
-        if user is None or any(user.subject in self._kept_by(each["declared"]) for each in rosters):
+        if user is None or self._session.keeps(id, org.org):
             return
+        kept = [self._kept_by(each["declared"]) for each in rosters]
+        if any(user.subject in each or id in each for each in kept):
+            return
+        stored = email_key(props["email"])
+        if stored != user.subject and any(stored in each for each in (self._session.checked, *kept)):
+            raise _other_email(stored, user)
         plan = self._plan(DesiredUser(email=user.subject, id=id, status="inactive"), org)
+        deletions = self._session.deletions(org.org)
         try:
             if user.status == "unknown":
                 raise RefusedError(f"{user.subject}: {plan.findings[0].message}")
             _refuse_manual(plan.resource_changes)
             if plan.writes:
-                self._session.apply_to_user(plan, org.org)
+                self._session.apply_to_user(plan, org.org, deletions.earlier)
+                deletions.note(id)
         except RefusedError as error:
-            raise RefusedError(f"{error}\n{_LET_GO}") from None
+            deletions.note_refusal()
+            counting = [_COUNTING] if "max_removal" in str(error) else []
+            raise RefusedError("\n".join([str(error), *counting, _LET_GO])) from None
 
     def _kept_by(self, declared: str) -> set[str]:
         """Whom a roster declares as active: a person may move from a User into the file."""
-        kept = self._session.roster_emails
+        kept = self._session.roster_users
         if declared not in kept:
-            users = Declared.unpack(declared).load()[0].users
-            kept[declared] = {each.email for each in users if each.active_on(self._session.terms.day)}
+            users, day = Declared.unpack(declared).load()[0].users, self._session.terms.day
+            kept[declared] = {key for each in users if each.active_on(day) for key in (each.email, each.id) if key}
         return kept[declared]
 
     def _plan(self, want: DesiredUser, org: Directory) -> Plan:
@@ -183,6 +195,10 @@ def _refuse_manual(changes: Iterable[Change]) -> None:
             verbs = {"invite": "invited", "deactivate": "deactivated", "reactivate": "reactivated"}
             what = verbs.get(phrases[0]) or f"changed ({', '.join(phrases)})"
             raise RefusedError(f"{change.name} cannot be {what}. {change.manual}{hint}")
+
+
+def _other_email(stored: str, user: User) -> ZohoAccessError:
+    return ZohoAccessError(f"The email of {stored} is now {user.subject} in Zoho. Put that in the program.")
 
 
 def _refuse_other_org(olds: Props, org: Org) -> None:
