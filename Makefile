@@ -24,10 +24,10 @@ format: .venv/.development
 tools: .venv/.development
 	@$(BIN)/python tools/programs.py
 
-# In an environment of its own: deepdiff would import the numpy that a test tool brings.
+# Installed as users do, and apart: deepdiff would import the numpy that a test tool brings.
 bench:
 	@$(PYTHON) -m venv build/bench
-	@build/bench/bin/python -m $(PIP) --editable '.[rego]' pytest
+	@build/bench/bin/python -m $(PIP) '.[rego]' pytest
 	@build/bench/bin/python tools/programs.py pulumi
 	@build/bench/bin/python -m tests.benchmarks.run $(PARTS)
 

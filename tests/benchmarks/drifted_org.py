@@ -11,7 +11,7 @@ from zoho_access.simulator import Simulator, generate_company
 from zoho_access.zoho.connection import Connection
 from zoho_access.zoho.oauth import exchange_code
 
-CONTENDERS = 3
+CONTENDERS = 4
 
 
 def entry(user):

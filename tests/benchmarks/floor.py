@@ -1,6 +1,10 @@
-"""The floor: get a token and the count, fetch the pages five at a time, scan the file, and compare nothing."""
+"""The floor: get a token and the count, fetch the pages five at a time, scan the file, and compare nothing.
+
+With an argument, it also decodes each page.
+"""
 
 import os
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import requests
@@ -16,9 +20,14 @@ def get(path, **params):
     return session.get(f"{os.environ['ZOHO_API_URL']}/crm/v8{path}", params={"type": "AllUsers", **params})
 
 
+def fetch(page):
+    reply = get("/users", page=page)
+    return reply.status_code == 200 and (not sys.argv[1:] or bool(reply.json()["users"]))
+
+
 count = int(get("/users/actions/count").json()["count"])
 with ThreadPoolExecutor(5) as pool:
-    statuses = set(pool.map(lambda page: get("/users", page=page).status_code, range(1, (count - 1) // 200 + 2)))
+    fetched = all(pool.map(fetch, range(1, (count - 1) // 200 + 2)))
 with open("access.yaml", "rb") as file:  # noqa: PTH123
     events = sum(1 for _ in yaml.parse(file, yaml.CSafeLoader))
-assert statuses == {200} and events > count
+assert fetched and events > count

@@ -78,26 +78,26 @@ def table(*headings):
     print("|---" * len(headings) + "|")
 
 
+def reference(folder, env, script, *arguments, expect):
+    return lambda: measure([sys.executable, HERE / script, *arguments], folder, env, expect)
+
+
 def speed():
-    table("Users, delay a call", "`plan`", "Script", "Floor", "Script / `plan`", "`plan` / floor", "Calls")
+    table("Users, delay a call", "`plan`", "Calls", "Script (over `plan`)", "Floor (`plan` over it)", "Floor, decoding")
     for users, delay in ((200, 0.15), (10_000, 0), (10_000, 0.15)):
-        with served(users, delay) as (folder, (first, second, third)):
-            ours, script, floor = (
-                cost.seconds
-                for cost in interleaved(
-                    [
-                        plan(folder, first),
-                        lambda env=second, at=folder: measure([sys.executable, HERE / "script.py"], at, env),
-                        lambda env=third, at=folder: measure([sys.executable, HERE / "floor.py"], at, env, 0),
-                    ]
-                )
-            )
-            plan(folder, first, "--out", "plan.json")()
+        with served(users, delay) as (folder, envs):
+            runs = [
+                plan(folder, envs[0]),
+                reference(folder, envs[1], "script.py", expect=2),
+                reference(folder, envs[2], "floor.py", expect=0),
+                reference(folder, envs[3], "floor.py", "decode", expect=0),
+            ]
+            ours, script, *floors = (cost.seconds for cost in interleaved(runs))
+            plan(folder, envs[0], "--out", "plan.json")()
             saved = json.loads((folder / "plan.json").read_bytes())
         assert len(saved["findings"]) == users // 100
-        times = (f"{each:.2f} s" for each in (ours, script, floor))
-        ratios = (f"{each:.2f}" for each in (script / ours, ours / floor))
-        row(f"{users:,}, {delay * 1000:.0f} ms", *times, *ratios, saved["summary"]["api_calls"])
+        cells = [f"{script:.2f} s ({script / ours:.2f})", *(f"{each:.2f} s ({ours / each:.2f})" for each in floors)]
+        row(f"{users:,}, {delay * 1000:.0f} ms", f"{ours:.2f} s", saved["summary"]["api_calls"], *cells)
 
 
 def start():

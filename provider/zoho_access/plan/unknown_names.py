@@ -1,12 +1,23 @@
-"""Reports names that the org lacks where no other finding would: a typo should show before its day comes."""
+"""Roles and profiles that the file names and the org lacks."""
 
 from zoho_access.model.findings import Location
 from zoho_access.model.rules import finding
+from zoho_access.model.text import name_key
 from zoho_access.plan.context import Context
-from zoho_access.plan.user_drift import name_hints
+
+
+def name_hints(context: Context, role: str | None = None, profile: str | None = None) -> str:
+    """Says so when the file names a role or profile that the org lacks and that apply would not create."""
+    hints = ""
+    desired = context.desired
+    for name, catalog, section in ((role, context.roles, desired.roles), (profile, context.profiles, desired.profiles)):
+        if name and not catalog.named(name) and all(name_key(each.name) != name_key(name) for each in section or ()):
+            hints += f" {catalog.absence(name)}"
+    return hints
 
 
 def report_unknown_names(context: Context) -> None:
+    """Where no other finding would: a typo should show before its day comes."""
     day, desired = context.day, context.desired
     dormant: dict[tuple[str, str], Location | None] = {
         ("profile", name): desired.locations.get("admin_profiles") for name in desired.admin_profiles

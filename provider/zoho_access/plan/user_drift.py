@@ -12,6 +12,7 @@ from zoho_access.model.rules import finding
 from zoho_access.model.text import counted, listed, name_key
 from zoho_access.plan.compare import differing_keys
 from zoho_access.plan.context import Context
+from zoho_access.plan.unknown_names import name_hints
 from zoho_access.plan.user_records import live_values, records, wanted_values
 
 _BASIS = ("email", "status", "role", "profile")
@@ -52,16 +53,6 @@ def compare_undeclared(context: Context) -> None:
                 subject.report_undeclared()
             else:
                 subject.report_standing()
-
-
-def name_hints(context: Context, role: str | None = None, profile: str | None = None) -> str:
-    """Says so when the file names a role or profile that the org lacks and that apply would not create."""
-    hints = ""
-    desired = context.desired
-    for name, catalog, section in ((role, context.roles, desired.roles), (profile, context.profiles, desired.profiles)):
-        if name and not catalog.named(name) and all(name_key(each.name) != name_key(name) for each in section or ()):
-            hints += f" {catalog.absence(name)}"
-    return hints
 
 
 def _absent(context: Context, want: DesiredUser, gone: User | None) -> None:

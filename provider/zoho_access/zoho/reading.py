@@ -62,10 +62,13 @@ def to_org(reading: Reading, users: Sequence[User], api_calls: int = 0) -> Org:
     gone = {user.id for user in users if user.status == "deleted"}  # Zoho may still list them as members
     if reading.territories_enabled is False:
         territories = []
-    roles = _roles(reading.roles or [], {user.role for user in present if user.role})
-    profiles = _profiles(reading, {user.profile for user in present if user.profile})
+    held_roles = {user.role for user in present if user.role}
+    held_profiles = {user.profile for user in present if user.profile}
+    roles, profiles = _roles(reading.roles or [], held_roles), _profiles(reading, held_profiles)
+    if not held_roles | held_profiles <= {Ref(each.id, each.name) for listed in (roles, profiles) for each in listed}:
+        users = _named_alike(users, roles, profiles)
     return Org(
-        users=_named_alike(users, roles, profiles),
+        users=tuple(users),
         info=_info(reading.org) if reading.org else None,
         datacenter=reading.datacenter or "",
         roles=roles,
