@@ -83,12 +83,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _fail("Interrupted.")
     except ZohoAccessError as error:
         _fail(str(error))
+    except MemoryError:
+        _fail("Out of memory. Check that the files are the right ones, or allow the process more.")
     except Exception as error:
         if sys.flags.dev_mode:
             raise
         # Its own text could hold a secret.
-        cause = "Out of memory" if isinstance(error, MemoryError) else f"A bug ({type(error).__name__})"
-        _fail(f"{cause} stopped zoho-access. PYTHONDEVMODE=1 shows where.")
+        _fail(f"A bug ({type(error).__name__}) stopped zoho-access. PYTHONDEVMODE=1 shows where.")
     return 1
 
 
