@@ -95,7 +95,7 @@ def test_enforcing_keeps_to_the_guards_the_policies_and_the_reviewed_plan(tidy, 
     reads = []
 
     def move_before_the_second_read(call):
-        if call.path.endswith("/org"):
+        if call.path.endswith("/users") and call.query.get("type") == "AllUsers":
             reads.append(call)
             if len(reads) == 2:
                 tidy.edit_user("emil@example.com", role="Sales Manager")
