@@ -1,6 +1,6 @@
 """What the commands do, for Python programs. Each function raises ZohoAccessError where a command exits with 1."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date, datetime
 from pathlib import Path
 from textwrap import dedent
@@ -9,6 +9,7 @@ from zoho_access.apply import carry_out, saved
 from zoho_access.desired.load import load_bytes
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.engine.reading import DEFAULT_FILE, find_users, open_transport, read_both
+from zoho_access.files import Paths, as_list
 from zoho_access.model.dates import today
 from zoho_access.model.findings import Finding, Severity
 from zoho_access.model.org import User
@@ -19,21 +20,19 @@ from zoho_access.policy.decorator import Rule
 from zoho_access.policy.loading import OwnRules, load_rules
 from zoho_access.zoho.connection import Connection
 
-_Paths = str | Path | Sequence[str | Path]
-
 
 def check(
-    file: _Paths = DEFAULT_FILE,
+    file: Paths = DEFAULT_FILE,
     *,
     snapshot: str | Path | None = None,
-    policy: _Paths = (),
+    policy: Paths = (),
     fail_on: Severity | str = Severity.LOW,
     as_of: date | None = None,
     connection: Connection | None = None,
 ) -> Plan:
     """Compare access files with Zoho, or with a snapshot. Writes nothing."""
-    terms = Terms(day=as_of or today(), fail_on=Severity.named(fail_on), rules=load_rules(_paths(policy)))
-    return judge(*read_both(_paths(file), snapshot=snapshot, connection=connection), terms)
+    terms = Terms(day=as_of or today(), fail_on=Severity.named(fail_on), rules=load_rules(as_list(policy)))
+    return judge(*read_both(as_list(file), snapshot=snapshot, connection=connection), terms)
 
 
 def try_rule(rule: Rule, access_file: str, *, as_of: date | None = None) -> list[Finding]:
@@ -65,7 +64,3 @@ def get_users(
     """Zoho's Get Users, with every page. A user's `fields` is the row as Zoho sent it."""
     with open_transport(connection) as transport:
         return find_users(transport, type, id, [ids] if isinstance(ids, str) else ids, modified_since)
-
-
-def _paths(given: _Paths) -> list[str | Path]:
-    return [given] if isinstance(given, str | Path) else list(given)

@@ -4,13 +4,14 @@ import codecs
 import os
 import re
 import stat
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from zoho_access.model.errors import InputError
 
 MEGABYTE = 1024 * 1024
+Paths = str | Path | Sequence[str | Path]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -32,6 +33,33 @@ class Decoded(NamedTuple):
     text: str
     encoding: str
     mark: bytes
+
+
+def as_list(paths: Paths) -> list[str | Path]:
+    return [paths] if isinstance(paths, str | Path) else list(paths)
+
+
+def walk(
+    top: Path, is_wanted: Callable[[str], bool], is_skipped: Callable[[Path], bool] = lambda folder: False
+) -> list[Path]:
+    """The files of a wanted name anywhere under `top`, hidden ones aside. Raises OSError where it cannot look."""
+    visited = set()
+
+    def below(folder: Path) -> Iterator[Path]:
+        if (real := folder.resolve()) in visited:
+            return  # a link to a folder that is read anyway
+        visited.add(real)
+        for child in sorted(folder.iterdir(), key=lambda each: each.name):
+            if child.name.startswith("."):
+                continue
+            if child.is_dir():
+                yield from () if is_skipped(child) else below(child)
+            elif is_wanted(child.name):
+                yield child
+            elif child.is_symlink():
+                child.stat()  # a broken link may have led to a folder of wanted files
+
+    return list(below(top))
 
 
 def read_bytes(path: Path, *, most_megabytes: int, if_absent: str = "Check the path.") -> bytes:

@@ -43,9 +43,13 @@ def check_plan(plan: Plan, day: date) -> None:
     """What can be told without Zoho."""
     if plan.kind != "plan" or plan.live is None:
         _refuse("This is no plan of an org", [f"`{plan.kind}` made it, with no look at Zoho."], _PLAN_AGAIN)
+    check_file(plan)
+    _refuse("The plan is out of date", staleness.lapsed_grants(plan, day), _PLAN_AGAIN)
+
+
+def check_file(plan: Plan) -> None:
     violations = (f"{each.rule}, {each.subject}: {each.message}" for each in plan.blocking)
     _refuse("The access file breaks its own rules", violations, "Correct the file, or waive the finding.")
-    _refuse("The plan is out of date", staleness.lapsed_grants(plan, day), _PLAN_AGAIN)
 
 
 def check_org(plan: Plan, org: Org, allowance: Allowance) -> None:

@@ -83,6 +83,6 @@ def _show_outcome(page: Page, acceptance: accepting.Acceptance, flags: list[str]
     entries = counted(len({(each.section, each.name) for each in acceptance.updates}), "entry", "entries")
     done = f"{'Would update' if dry_run else 'Updated'} {entries} in {listed(acceptance.changed_files)}."
     plan = acceptance.plan
-    page.notes("Not checked:", [f"{gap.what}: {gap.reason}" for gap in plan.not_checked])
+    page.not_checked(plan.not_checked)
     page.heading(done if acceptance.updates else "Nothing was changed.")
     page.add(f'A plan {"would then say" if dry_run and acceptance.updates else "now says"} "{verdict_line(plan)}"')

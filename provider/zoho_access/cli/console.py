@@ -4,7 +4,7 @@ import os
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
@@ -63,16 +63,13 @@ def _write(content: str | bytes, err: bool) -> None:
 @contextmanager
 def progress(description: str) -> Iterator[Callable[[int, int | None], None]]:
     """A bar on a terminal, and nothing elsewhere."""
-    with ExitStack() as stack:
-        if not is_terminal(sys.stderr):
-            yield lambda done, total: None
-            return
-        from rich.console import Console
-        from rich.progress import BarColumn, MofNCompleteColumn, Progress
+    if not is_terminal(sys.stderr):
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress
 
-        columns = (description, BarColumn(), MofNCompleteColumn())
-        bar = stack.enter_context(
-            Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
-        )
+    columns = (description, BarColumn(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(description, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total and max(total, done))

@@ -56,7 +56,7 @@ def find_files(paths: Sequence[str | Path]) -> list[Path]:
     problems: list[Problem] = []
     for path in map(Path, paths):
         try:
-            named = list(_walk(path, set())) if path.is_dir() else [path]
+            named = files.walk(path, is_access_file_name) if path.is_dir() else [path]
         except OSError as error:
             message = f"Cannot be read: {error.strerror}. Check the path and its permissions."
             problems.append(Problem(display_name(Path(error.filename or path)), 0, 0, message))
@@ -76,21 +76,6 @@ def display_name(path: Path) -> str:
         with suppress(ValueError, OSError):
             path = path.relative_to(Path.cwd())
     return path.as_posix()
-
-
-def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
-    if (real := folder.resolve()) in visited:
-        return  # a link to a folder that is read anyway
-    visited.add(real)
-    for child in sorted(folder.iterdir(), key=lambda each: each.name):
-        if child.name.startswith("."):
-            continue
-        if child.is_dir():
-            yield from _walk(child, visited)
-        elif is_access_file_name(child.name):
-            yield child
-        elif child.is_symlink():
-            child.stat()  # a broken link may have led to a folder of users
 
 
 def _read(sources: Mapping[str, bytes], problems: Problems) -> Desired:

@@ -75,7 +75,7 @@ def as_boolean(text: str) -> bool | None:
 def _email(text: str) -> str:
     if not is_email(text):
         raise ValueError
-    return text.lower() if text.isascii() else email_key(text)
+    return email_key(text)
 
 
 def _id(text: str) -> str:

@@ -103,11 +103,10 @@ def find_users(
     progress: Progress | None = None,
 ) -> list[User]:
     reader = UserReader(transport, progress=progress)
+    if user_id is None and ids is None:
+        return reader.of_type(user_type, modified_since)
     if user_id is None:
-        every = ids is None
-        return (
-            reader.of_type(user_type, modified_since) if every else reader.by_ids(ids or (), user_type, modified_since)
-        )
+        return reader.by_ids(ids or (), user_type, modified_since)
     if ids is not None or user_type != "AllUsers":
         raise ZohoAccessError("One user by id cannot be combined with a type or with ids. Give one or the other.")
     found = reader.by_id(user_id, modified_since)

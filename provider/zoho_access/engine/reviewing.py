@@ -15,6 +15,7 @@ from zoho_access.model.org import NotChecked, Org
 from zoho_access.model.plan import Plan
 from zoho_access.plan import loosening
 from zoho_access.plan.access_changes import access_changes
+from zoho_access.plan.admins import builtin_admin_names
 from zoho_access.plan.build import conclude
 from zoho_access.plan.origins import Origins
 
@@ -50,12 +51,11 @@ def judge_since(base: Revision, desired: Desired, org: Org | None, terms: Terms)
             gaps.append(NotChecked(f"which findings are new since {base.ref}", reason))
 
     def since_base(plan: Plan) -> Plan:
-        admin_names = [each.name for each in org.profiles if each.builtin_admin] if org else ["Administrator"]
         plan = replace(
             plan,
             kind="plan" if org else "review",
             base=base.ref,
-            access_changes=access_changes(before or _NOTHING, desired, terms.day, admin_names),
+            access_changes=access_changes(before or _NOTHING, desired, terms.day, builtin_admin_names(org)),
             not_checked=(*plan.not_checked, *gaps),
             checked_rules=(*plan.checked_rules, loosening.RULE),
         )

@@ -8,6 +8,7 @@ from msgspec import Struct, field
 
 from zoho_access.model.findings import Location, Severity, Waiver
 from zoho_access.model.org import ADMIN_PERMISSIONS, Wanted
+from zoho_access.model.rules import RULES
 from zoho_access.model.text import name_key
 
 DEFAULT_CLONE_SOURCE = "Standard"
@@ -101,6 +102,10 @@ class PolicySetting(Struct, frozen=True, kw_only=True):
     value: Any
     severity: Severity | None = None
     location: Location | None = None
+
+    @property
+    def severity_in_force(self) -> Severity:
+        return self.severity or RULES[self.rule].severity
 
 
 class Desired(Struct, frozen=True, kw_only=True):

@@ -2,10 +2,15 @@
 
 from collections.abc import Container
 
-from zoho_access.model.org import Profile
+from zoho_access.model.org import Org, Profile
 from zoho_access.model.text import listed, name_key
 
 BUILTIN_REASON = "is Zoho's built-in Administrator"
+
+
+def builtin_admin_names(org: Org | None) -> list[str]:
+    """Without the org, nobody can tell that the profile was renamed."""
+    return [each.name for each in org.profiles if each.builtin_admin] if org else ["Administrator"]
 
 
 def admin_reason(profile: Profile, listed_in_file: Container[str]) -> str | None:

@@ -7,9 +7,9 @@ from typing import Any
 
 from msgspec.structs import asdict, replace
 
-from zoho_access.model.desired import Desired, PolicySetting
+from zoho_access.model.desired import Desired
 from zoho_access.model.findings import Finding, Location, Severity, Waiver
-from zoho_access.model.rules import RULES, finding
+from zoho_access.model.rules import finding
 from zoho_access.model.text import listed, name_key
 from zoho_access.plan.waivers import waiver_for
 
@@ -59,14 +59,10 @@ def _policies(before: Desired, after: Desired) -> Iterator[Finding]:
             yield _loosened(subject, "The policy is switched off.", after.locations.get("policies"))
             continue
         ways = list(_weaker_value(old.rule, old.value, new.value))
-        if _severity(new).rank < _severity(old).rank:
-            ways.append(f"The severity goes from {_severity(old)} to {_severity(new)}.")
+        if new.severity_in_force.rank < old.severity_in_force.rank:
+            ways.append(f"The severity goes from {old.severity_in_force} to {new.severity_in_force}.")
         if ways:
             yield _loosened(subject, " ".join(ways), new.location)
-
-
-def _severity(setting: PolicySetting) -> Severity:
-    return setting.severity or RULES[setting.rule].severity
 
 
 def _weaker_value(rule: str, old: Any, new: Any) -> Iterator[str]:

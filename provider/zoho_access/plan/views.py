@@ -8,7 +8,7 @@ from zoho_access.model.desired import Desired, DesiredUser
 from zoho_access.model.org import MEMBER_KINDS, Group, Org, User, field_text
 from zoho_access.model.text import name_key
 from zoho_access.model.view import GroupView, OrgView, Person, ProfileView, RoleView, TerritoryView
-from zoho_access.plan.admins import BUILTIN_REASON
+from zoho_access.plan.admins import BUILTIN_REASON, builtin_admin_names
 from zoho_access.plan.context import Context
 from zoho_access.plan.group_reach import GroupReach
 from zoho_access.plan.members import member_name
@@ -19,7 +19,7 @@ _Members = Mapping[str, tuple[str, ...]]
 
 def desired_view(desired: Desired, day: date, org: Org | None = None) -> OrgView:
     """The org, where it is known, tells only what its built-in Administrator is called."""
-    builtin = [each.name for each in org.profiles if each.builtin_admin] if org else ["Administrator"]
+    builtin = builtin_admin_names(org)
     reasons = desired.declared_admin_profiles() | dict.fromkeys(map(name_key, builtin), BUILTIN_REASON)
     people = tuple(sorted((_declared_person(want, day, reasons) for want in desired.users), key=_BY_EMAIL))
     declared = {name_key(each.name): each for each in desired.profiles or ()}

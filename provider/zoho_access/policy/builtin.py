@@ -10,7 +10,6 @@ from msgspec.structs import replace
 from zoho_access.model.desired import PolicySetting
 from zoho_access.model.findings import Finding
 from zoho_access.model.org import NotChecked
-from zoho_access.model.rules import RULES
 from zoho_access.model.text import counted, listed, name_key
 from zoho_access.model.view import OrgView, Person
 
@@ -161,7 +160,7 @@ class Builtin:
         setting = self._setting
         return Finding(
             rule=setting.rule,
-            severity=setting.severity or RULES[setting.rule].severity,
+            severity=setting.severity_in_force,
             subject=person.email if person else "org",
             message=message,
             location=person.location if person else setting.location,

@@ -1,7 +1,7 @@
 """Finds a team's own rules under the paths that were given."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -69,7 +69,7 @@ def is_rule_file_name(name: str) -> bool:
 def _files_of(path: Path) -> list[Path]:
     try:
         if path.is_dir():
-            return list(_walk(path, set()))
+            return files.walk(path, is_rule_file_name, _is_virtual_environment)
         if path.exists() and path.suffix.lower() not in _SUFFIXES:
             raise InputError.at(path.as_posix(), "Is neither a .py file, a .rego file nor a folder. Check the path.")
     except OSError as error:
@@ -78,20 +78,8 @@ def _files_of(path: Path) -> list[Path]:
     return [path]
 
 
-def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
-    if (real := folder.resolve()) in visited:
-        return
-    visited.add(real)
-    for child in sorted(folder.iterdir()):
-        if child.name.startswith("."):
-            continue
-        if child.is_dir():
-            if not (child / "pyvenv.cfg").exists():  # a virtual environment
-                yield from _walk(child, visited)
-        elif is_rule_file_name(child.name):
-            yield child
-        elif child.is_symlink():
-            child.stat()  # a broken link may have led to a folder of rules
+def _is_virtual_environment(folder: Path) -> bool:
+    return (folder / "pyvenv.cfg").exists()
 
 
 def _read(path: Path) -> str:

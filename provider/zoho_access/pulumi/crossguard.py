@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from zoho_access.desired.load import read_files
 from zoho_access.engine.judging import Terms, judge
+from zoho_access.files import Paths, as_list
 from zoho_access.model.dates import today
 from zoho_access.model.desired import Desired, DesiredUser
 from zoho_access.model.errors import ZohoAccessError
@@ -19,10 +20,9 @@ from zoho_access.pulumi.lines import entry_line, safe
 from zoho_access.report.entries import entries
 
 _ROSTER, _USER = (f"pulumi-python:dynamic/zoho:{name}" for name in ("Roster", "User"))
-_Paths = str | Path | Sequence[str | Path]
 
 
-def policy_pack(name: str = "zoho-access", *, controls: _Paths = (), policy: _Paths = ()) -> None:
+def policy_pack(name: str = "zoho-access", *, controls: Paths = (), policy: Paths = ()) -> None:
     """Serves the pack. Call it last in the pack's `__main__.py`.
 
     `controls` are access files of which only `policies`, `waivers` and `admin_profiles` count.
@@ -33,7 +33,7 @@ def policy_pack(name: str = "zoho-access", *, controls: _Paths = (), policy: _Pa
     except ModuleNotFoundError:
         raise SystemExit("A policy pack needs zoho-access installed with its `crossguard` extra.") from None
     try:
-        pack = _Pack(_listed(controls), _listed(policy))
+        pack = _Pack(as_list(controls), as_list(policy))
     except ZohoAccessError as error:
         raise SystemExit("\n".join(map(safe, str(error).splitlines()))) from None
     # A stack policy would fail only after the writes.
@@ -42,10 +42,6 @@ def policy_pack(name: str = "zoho-access", *, controls: _Paths = (), policy: _Pa
         "access-notes", "What the rules warn of or could not judge.", pack.advise, EnforcementLevel.ADVISORY
     )
     PolicyPack(name, [check, notes], EnforcementLevel.MANDATORY)
-
-
-def _listed(paths: _Paths) -> list[str | Path]:
-    return [paths] if isinstance(paths, str | Path) else list(paths)
 
 
 class _Pack:

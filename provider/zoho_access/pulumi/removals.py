@@ -1,13 +1,10 @@
 """The counts that let the removal guards hold across resources, and across a run that is repeated."""
 
-import hashlib
 import time
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 
 import msgspec
-from platformdirs import user_cache_path
 
 from zoho_access.files import read_bytes, write_atomically
 from zoho_access.model.errors import InputError
@@ -15,7 +12,7 @@ from zoho_access.model.org import Org
 from zoho_access.model.plan import Plan
 from zoho_access.plan.guards import Allowance
 from zoho_access.pulumi.settings import allow_removals
-from zoho_access.zoho.connection import Connection
+from zoho_access.zoho.connection import Connection, cache_file
 
 _KEPT_SECONDS = 24 * 3600
 
@@ -43,8 +40,7 @@ class Deletions:
 
     def __init__(self, connection: Connection, org: Org) -> None:
         identity = f"{connection.token_url} {org.info.id if org.info else org.current_user_id}"
-        folder = Path(connection.cache_dir or user_cache_path("zoho-access", appauthor=False)).expanduser()
-        self._path = folder / f"removals-{hashlib.sha256(identity.encode()).hexdigest()[:32]}.json"
+        self._path = cache_file(connection, "removals", identity)
         self._ids = self._stored() & {user.id for user in org.users if user.status != "active"}
         self.earlier = len(self._ids)  # deactivated by runs that were refused, and not reactivated since
         self._refused = bool(self.earlier)

@@ -105,7 +105,7 @@ class _Review:
     def _refuse_early(self) -> None:
         """The users are written before the roster's turn, and `up --skip-preview` gives no other warning."""
         plan = judge(joined(self._desired, (load_user(each._plain or {}) for each in self.users)), None, self.terms)
-        preflight.check_plan(replace(plan, kind="plan", live=plan.desired), self.terms.day)
+        preflight.check_file(plan)
 
     async def look(self, known: list[Known], ids: list[str]) -> dict[str, Any]:
         """Reads Zoho, prints what it finds, and gives the inputs. None stands for one that is not known yet."""

@@ -21,7 +21,7 @@ def as_text(answer: Holders | Abilities, gaps: Sequence[NotChecked], look: Look)
         _holders(page, answer)
     else:
         _abilities(page, answer)
-    page.notes("Not checked:", [f"{gap.what}: {gap.reason}" for gap in gaps])
+    page.not_checked(gaps)
     return str(page)
 
 

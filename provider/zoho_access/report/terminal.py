@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from zoho_access.model.org import NotChecked
 from zoho_access.model.text import printable
 
 _WIDEST_COLUMN = 80
@@ -59,6 +60,9 @@ class Page:
             self.heading(heading, fg="yellow")
         for note in notes:
             self.add(note, 2, 2)
+
+    def not_checked(self, gaps: Iterable[NotChecked]) -> None:
+        self.notes("Not checked:", [f"{gap.what}: {gap.reason}" for gap in gaps])
 
     def __str__(self) -> str:
         return "\n".join(self._lines) + "\n"

@@ -1,11 +1,13 @@
 """Where Zoho is and how to sign in. Only the environment or a program can say so, never an access file."""
 
+import hashlib
 import ipaddress
 import math
 import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from zoho_access.model.errors import ZohoAccessError
@@ -88,6 +90,16 @@ class Connection:
             f"Check the data centre: this run used '{self.datacenter or 'us'}' ({self.environment}), and "
             f"ZOHO_DATACENTER takes {', '.join(_HOSTS)}, after the domain where you sign in to Zoho."
         )
+
+
+def cache_file(connection: Connection, kind: str, identity: str) -> Path:
+    """Named by a hash, since `identity` may hold secrets."""
+    name = f"{kind}-{hashlib.sha256(identity.encode()).hexdigest()[:32]}.json"
+    if connection.cache_dir:
+        return Path(connection.cache_dir).expanduser() / name
+    from platformdirs import user_cache_path
+
+    return user_cache_path("zoho-access", appauthor=False) / name
 
 
 def variable(setting: str) -> str:

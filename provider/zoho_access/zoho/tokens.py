@@ -1,6 +1,5 @@
 """Keeps one access token for all threads and processes, since Zoho gives only ten in ten minutes."""
 
-import hashlib
 import threading
 import time
 from collections.abc import Iterator
@@ -12,7 +11,7 @@ import msgspec
 from zoho_access.files import read_bytes, write_atomically
 from zoho_access.model.errors import InputError
 from zoho_access.zoho import oauth
-from zoho_access.zoho.connection import Connection
+from zoho_access.zoho.connection import Connection, cache_file
 
 _EXPIRY_MARGIN_SECONDS = 120
 _THROTTLE_SECONDS = 600
@@ -76,12 +75,7 @@ class Tokens:
         connection = self._connection
         grant = connection.refresh_token or f"{connection.org_id} {','.join(self._scopes)}"
         identity = "\n".join([connection.token_url, connection.client_id, connection.client_secret, grant])
-        name = f"token-{hashlib.sha256(identity.encode()).hexdigest()[:32]}.json"
-        if connection.cache_dir:
-            return Path(connection.cache_dir).expanduser() / name
-        from platformdirs import user_cache_path
-
-        return user_cache_path("zoho-access", appauthor=False) / name
+        return cache_file(connection, "token", identity)
 
     def _read_cache(self, rejected: str) -> _Token | None:
         try:
