@@ -27,11 +27,13 @@ def check(
     snapshot: str | Path | None = None,
     policy: Paths = (),
     fail_on: Severity | str = Severity.LOW,
+    strict: bool = False,
     as_of: date | None = None,
     connection: Connection | None = None,
 ) -> Plan:
     """Compare access files with Zoho, or with a snapshot. Writes nothing."""
-    terms = Terms(day=as_of or today(), fail_on=Severity.named(fail_on), rules=load_rules(as_list(policy)))
+    rules = load_rules(as_list(policy))
+    terms = Terms(day=as_of or today(), fail_on=Severity.named(fail_on), strict=strict, rules=rules)
     return judge(*read_both(as_list(file), snapshot=snapshot, connection=connection), terms)
 
 

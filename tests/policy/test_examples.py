@@ -12,7 +12,7 @@ from zoho_access import check
 from zoho_access.model.rules import POLICY_RULES
 from zoho_access.policy.loading import load_rules
 
-PAGE = (ROOT / "docs" / "policies.md").read_text(encoding="utf-8")
+PAGE = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("policies.md", "waivers.md"))
 
 
 def block(language):

@@ -59,6 +59,7 @@ def terms(command: Callable[..., int]) -> Callable[..., int]:
         metavar="SEVERITY",
         help=f"The least severity that gives exit 2: {', '.join(Severity)}.  [default: low]",
     )
+    @click.option("--strict", is_flag=True, help="Count whatever could not be checked as a finding of high severity.")
     @click.option(
         "--policy",
         "policies",
@@ -68,8 +69,9 @@ def terms(command: Callable[..., int]) -> Callable[..., int]:
     )
     @as_of
     @wraps(command)
-    def with_terms(*, fail_on: str, policies: tuple[Path, ...], as_of: date, **others: Any) -> int:
-        return command(terms=Terms(day=as_of, fail_on=Severity(fail_on), rules=load_rules(policies)), **others)
+    def with_terms(*, fail_on: str, strict: bool, policies: tuple[Path, ...], as_of: date, **others: Any) -> int:
+        chosen = Terms(day=as_of, fail_on=Severity(fail_on), strict=strict, rules=load_rules(policies))
+        return command(terms=chosen, **others)
 
     return with_terms
 

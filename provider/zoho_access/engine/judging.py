@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
+from msgspec.structs import replace
+
 from zoho_access.model.desired import Desired
 from zoho_access.model.findings import Severity
 from zoho_access.model.org import Org
 from zoho_access.model.plan import Plan
-from zoho_access.plan.build import drift_plan, file_plan
+from zoho_access.plan.build import conclude, drift_plan, file_plan
 from zoho_access.policy.loading import OwnRules
 
 
@@ -18,6 +20,7 @@ class Terms:
 
     day: date
     fail_on: Severity = Severity.LOW
+    strict: bool = False
     rules: OwnRules = OwnRules()  # noqa: RUF009
 
 
@@ -37,6 +40,8 @@ def judge(
         plan = file_plan(desired, terms.day, terms.fail_on)
     else:
         plan = drift_plan(desired, org, terms.day, terms.fail_on, declared_only=declared_only)
+    if terms.strict:
+        plan = conclude(replace(plan, strict=True, checked_rules=(*plan.checked_rules, "not-checked")), plan.findings)
     if completed:
         plan = completed(plan)
     if not desired.policies and terms.rules == OwnRules():

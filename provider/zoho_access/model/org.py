@@ -1,5 +1,6 @@
 """What Zoho holds right now."""
 
+from datetime import datetime
 from typing import Any, Literal
 
 from msgspec import Struct
@@ -32,6 +33,7 @@ MEMBER_KINDS = (
     "territories_and_children",
     "groups",
 )
+_SUITES = {"zohoone": "Zoho One", "crmplus": "CRM Plus"}
 _SYSTEM_KINDS = frozenset({"Support User", "System User", "Digital Employee"})
 
 Status = Literal["active", "inactive", "deleted", "unknown"]
@@ -135,6 +137,13 @@ class OrgInfo(Struct, frozen=True, kw_only=True):
     licences: int | None = None
     primary_email: str = ""
     primary_zuid: str = ""
+    hierarchy: str = ""  # Role_Hierarchy or Reporting_To_Hierarchy
+
+    @property
+    def suite(self) -> str | None:
+        """The bundle that manages this org's users, if any. Live orgs add an ending: zohooneenterprise."""
+        editions = (self.edition, self.trial_edition)
+        return next((name for key, name in _SUITES.items() if any(each.startswith(key) for each in editions)), None)
 
 
 class NotChecked(Struct, frozen=True):
@@ -158,6 +167,8 @@ class Org(Struct, frozen=True, kw_only=True):
     users: tuple[User, ...]  # deleted rows included
     info: OrgInfo | None = None
     datacenter: str = ""
+    environment: str = ""  # as the org or, failing that, the connection says; empty when neither does
+    read_at: datetime | None = None  # when the read began
     roles: tuple[Role, ...] = ()
     roles_listed: bool = False
     profiles: tuple[Profile, ...] = ()

@@ -88,6 +88,7 @@ class Plan(Struct, frozen=True, kw_only=True):
     verdict: Literal["clean", "drift"]
     as_of: date
     fail_on: Severity = Severity.LOW
+    strict: bool = False  # each entry of not_checked is a finding too
     org: OrgName = OrgName()
     files: tuple[str, ...] = ()
     base: str | None = None  # the git revision that it was compared with
@@ -112,6 +113,11 @@ class Plan(Struct, frozen=True, kw_only=True):
     def failing(self) -> list[Finding]:
         """The findings that make the verdict."""
         return [finding for finding in self.findings if finding.fails(self.fail_on)]
+
+    @property
+    def noted_gaps(self) -> tuple[NotChecked, ...]:
+        """What a report lists under "Not checked". A strict plan has those among its findings instead."""
+        return () if self.strict else self.not_checked
 
     @property
     def writes(self) -> list[Change]:

@@ -62,7 +62,13 @@ DRIFT_RULES = {
 }
 
 NOTICE_RULES = {
-    **_table(Severity.HIGH, {"loosened-control": "A change weakens a policy, guard, waiver or other control"}),
+    **_table(
+        Severity.HIGH,
+        {
+            "loosened-control": "A change weakens a policy, guard, waiver or other control",
+            "not-checked": "Something could not be read, so the verdict does not cover it",
+        },
+    ),
     **_table(
         Severity.INFO,
         {

@@ -10,7 +10,7 @@ from zoho_access.model.errors import InputError, ZohoError
 from zoho_access.model.findings import Finding, Severity
 from zoho_access.model.org import NotChecked, Org
 from zoho_access.model.plan import GuardReport, OrgName, Plan, Summary
-from zoho_access.model.rules import DRIFT_RULES
+from zoho_access.model.rules import DRIFT_RULES, finding
 from zoho_access.model.view import OrgView
 from zoho_access.plan import member_drift, profile_drift, role_drift, user_drift
 from zoho_access.plan.context import Context, Drift
@@ -83,7 +83,10 @@ def projected_view(plan: Plan, desired: Desired, org: Org) -> OrgView:
 def conclude(plan: Plan, findings: Iterable[Finding]) -> Plan:
     """The plan with exactly these findings: waived, sorted, joined by the notices, and with its verdict."""
     day = plan.as_of
-    found = [each for each in findings if each.rule not in NOTICES]
+    found = [each for each in findings if each.rule not in (*NOTICES, "not-checked")]
+    if plan.strict:
+        side = "zoho" if plan.live else "file"
+        found += (finding("not-checked", gap.what, gap.reason, source=side) for gap in plan.not_checked)
     notices = [*waiver_notices(plan, found), *elevation_notices(plan.desired)]
     if plan.waivers:
         index = WaiverIndex(plan.waivers)

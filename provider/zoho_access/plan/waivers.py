@@ -44,6 +44,7 @@ def waiver_notices(plan: Plan, findings: Sequence[Finding]) -> Iterator[Finding]
         about = f"The waiver of {waiver.rule} ({waiver.reason})"
         # Without Zoho's side, nobody can tell that a waiver has nothing to excuse. One for changes may wait for them.
         can_tell = plan.live is not None and waiver.rule != "loosened-control"
+        can_tell = can_tell and (plan.strict or waiver.rule != "not-checked")
         if waiver.until < day:
             rule, message = "ended-waiver", f"{about} ended on {waiver.until}. Renew or remove it."
         elif waiver.rule not in RULES and waiver.rule not in plan.checked_rules:

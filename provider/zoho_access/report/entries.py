@@ -14,7 +14,7 @@ Status = Literal["failing", "not failing", "waived", "note"]
 
 # What a plan says besides its findings. A note never decides the verdict.
 NOTES = {
-    "not-checked": "Something could not be read, so the verdict does not cover it",
+    "not-checked": RULES["not-checked"].description,
     "guard-refusal": "A guard would stop an apply",
     "access-change": "Someone gains or loses access through a change to the file",
     "manual-change": "A change that Zoho's API cannot make",
@@ -82,7 +82,7 @@ def description_of(rule: str) -> str:
 
 def entries(plan: Plan) -> Iterator[Entry]:
     """Everything to report, in the order in which it should survive a size limit."""
-    for gap in plan.not_checked:
+    for gap in plan.noted_gaps:
         yield Entry("not-checked", Severity.INFO, "note", gap.what, f"Not checked: {gap.reason}")
     for refusal in plan.guards.refusals:
         yield Entry("guard-refusal", Severity.INFO, "note", refusal.guard, f"Apply would refuse: {refusal.message}")

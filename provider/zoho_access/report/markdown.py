@@ -65,7 +65,7 @@ def _tables(plan: Plan) -> list[_Table]:
     manual = [change for change in plan.resource_changes if change.manual]
     return [
         _Table("Findings", columns, plan.failing, _finding),
-        _Table("Not checked", ("What", "Why"), plan.not_checked, _gap),
+        _Table("Not checked", ("What", "Why"), plan.noted_gaps, _gap),
         _Table("Who gains and loses what", ("Effect", "Subject", "Detail"), plan.access_changes, _access_change),
         _Table("Guards that would stop an apply", ("Guard", "Why"), plan.guards.refusals, _refusal),
         _Table("Changes that apply would make", ("Subject", "Change"), plan.writes, _change),

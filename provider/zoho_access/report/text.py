@@ -34,7 +34,7 @@ def render(plan: Plan, look: Look = Look()) -> str:  # noqa: B008
     _findings(page, plan)
     _changes(page, "Apply would make these changes:", plan.writes)
     _changes(page, "Only a person can make these:", [each for each in plan.resource_changes if each.manual])
-    page.not_checked(plan.not_checked)
+    page.not_checked(plan.noted_gaps)
     page.notes("Apply would refuse:", list(_refusals(plan)))
     page.heading(verdict_line(plan), fg="red" if plan.exit_code else "green")
     if line := plan_line(plan):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from datetime import UTC, datetime
 from functools import partial
 from typing import TypeVar
 
@@ -66,6 +67,7 @@ class _Read:
     def run(self) -> tuple[Reading, list[User]] | None:
         """None when the answers contradict each other."""
         transport, submit = self._transport, self._workers.submit
+        taken_at, environment = datetime.now(UTC).isoformat(timespec="seconds"), transport.connection.environment
         # Only five calls fit until the org names its edition, so those that lead to more go first.
         org = submit(partial(settings.org, transport))
         listed_profiles = submit(partial(settings.profiles, transport))
@@ -94,7 +96,9 @@ class _Read:
             caller = []
         enabled, found_territories = self._part("territories", territories) or (None, None)
         reading = Reading(
+            taken_at=taken_at,
             datacenter=transport.connection.datacenter or "us",
+            environment=None if environment == "production" else environment,
             profiles=self._with_permissions(self._part("profiles", listed_profiles), users),
             org=self._part("org", org),
             current_user_id=next((str(row.id) for row in caller), None),

@@ -1,6 +1,7 @@
 """Everything that one read of an org brought in, and the Org that it adds up to."""
 
 from collections.abc import Sequence
+from datetime import UTC, datetime
 
 from msgspec import UNSET, Struct
 from msgspec.structs import replace
@@ -38,7 +39,9 @@ _WITH_CHILDREN = {"roles": "roles_and_subordinates", "territories": "territories
 class Reading(Struct, kw_only=True, omit_defaults=True):
     """All but the users, in Zoho's shapes. None is unread."""
 
+    taken_at: str | None = None
     datacenter: str | None = None
+    environment: str | None = None  # the connection's, unless that is production
     org: wire.Org | None = None
     current_user_id: str | None = None
     admin_profile_ids: list[str] | None = None  # held by those whom type=AdminUsers lists
@@ -71,6 +74,8 @@ def to_org(reading: Reading, users: Sequence[User], api_calls: int = 0) -> Org:
         users=tuple(users),
         info=_info(reading.org) if reading.org else None,
         datacenter=reading.datacenter or "",
+        environment=((reading.org and reading.org.type) or reading.environment or "").lower(),
+        read_at=_moment(reading.taken_at),
         roles=roles,
         roles_listed=reading.roles is not None,
         profiles=profiles,
@@ -83,6 +88,14 @@ def to_org(reading: Reading, users: Sequence[User], api_calls: int = 0) -> Org:
         not_checked=tuple(reading.not_checked or ()),
         api_calls=api_calls,
     )
+
+
+def _moment(text: str | None) -> datetime | None:
+    try:
+        moment = datetime.fromisoformat(text or "")
+        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        return None
 
 
 def _named_alike(users: Sequence[User], roles: Sequence[Role], profiles: Sequence[Profile]) -> tuple[User, ...]:
@@ -111,6 +124,7 @@ def _info(org: wire.Org) -> OrgInfo:
         licences=licence.users_license_purchased,
         primary_email=org.primary_email or "",
         primary_zuid=str(org.primary_zuid or ""),
+        hierarchy=str((org.hierarchy_preferences or {}).get("type") or ""),
     )
 
 

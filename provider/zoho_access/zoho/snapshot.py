@@ -1,7 +1,6 @@
 """An org saved as JSON, in Zoho's own shapes, so that a raw Get Users reply reads as a snapshot too."""
 
 from collections.abc import Iterable
-from datetime import UTC, datetime
 from pathlib import Path
 
 import msgspec
@@ -25,8 +24,7 @@ class _Snapshot(Reading, kw_only=True):
 
 
 def dump(reading: Reading, users: Iterable[User], fields: Iterable[str]) -> str:
-    taken_at = datetime.now(UTC).isoformat(timespec="seconds")
-    head = {"format_version": "1.0", "kind": "snapshot", "taken_at": taken_at, "user_fields": sorted(fields)}
+    head = {"format_version": "1.0", "kind": "snapshot", "user_fields": sorted(fields)}
     return readable_json({**head, **msgspec.to_builtins(reading), "users": map(to_row, users)}, a_line_each="users")
 
 
