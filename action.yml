@@ -18,6 +18,9 @@ inputs:
   fail-on:
     description: The least severity that counts as drift.
     default: low
+  strict:
+    description: Whether anything that could not be checked counts as drift. A saved plan settles this for apply.
+    default: "false"
   fail-on-drift:
     description: Whether drift fails the step. An error always does.
     default: "true"
@@ -107,6 +110,7 @@ runs:
         INPUT_POLICY: ${{ inputs.policy }}
         INPUT_BASE: ${{ inputs.base }}
         INPUT_FAIL_ON: ${{ inputs.fail-on }}
+        INPUT_STRICT: ${{ inputs.strict }}
         INPUT_FAIL_ON_DRIFT: ${{ inputs.fail-on-drift }}
         INPUT_PLAN: ${{ inputs.plan }}
         INPUT_ALLOW_REMOVALS: ${{ inputs.allow-removals }}

@@ -39,6 +39,7 @@ def _check(command: str) -> str:
     arguments += [f"--report={name}={reports / 'report'}.{ending}" for name, ending in _REPORTS.items()]
     arguments += [f"--file={path}" for path in given_lines("file")] + [f"--policy={path}" for path in policies]
     arguments += [f"--base={base}"] if base and command != "validate" else []
+    arguments += ["--strict"] if switched_on("strict") else []
     verdict = verdict_of(_zoho_access(command, *arguments), reports)
     if verdict == "error":
         return verdict

@@ -39,6 +39,14 @@ def test_what_others_merged_meanwhile_is_not_blamed_on_it(github, host, reposito
     assert "Nobody gains or loses access" in host.comments[0]["body"]
 
 
+@pytest.mark.parametrize(("strict", "verdict", "result"), [("false", "clean", "success"), ("true", "drift", "failure")])
+def test_strict_counts_what_could_not_be_checked_as_drift(github, repository, strict, verdict, result):
+    repository.commit({"access.yaml": access_file() + "policies: {max-invitation-days: 30}\n"})
+    workflow = REVIEW.replace("review\n          # policy: policies", f"validate\n          strict: {strict}")
+    run = github.pull_request(workflow, {"README.md": "Hello"})
+    assert (run.outputs["verdict"], run.outputs["not-checked"], run.results) == (verdict, "1", {"review": result})
+
+
 def test_a_fork_gets_the_summary_and_no_comment(github, host):
     run = github.pull_request(REVIEW, NEW_ADMIN, source="someone/access")
     assert (run.results, host.comments) == ({"review": "success"}, [])
@@ -77,6 +85,7 @@ def test_none_of_a_pull_requests_code_is_run(github, host, tmp_path):
         ("policy: polices", "is in neither this pull request nor its base"),
         ("policy: ../policies", "is outside the repository"),
         ("fail-on-drift: nope", "takes true or false"),
+        ("strict: yes", "The input strict takes true or false"),
         ("issue: true", "Only a plan outside a pull request"),
         ("name: a --> b", "The name takes"),
         ("file: $(echo access.yaml)", "$(echo access.yaml)"),
