@@ -11,6 +11,8 @@ HERE = Path(__file__).parent
 # Each has a go.mod of its own beside this file, which pins the same version.
 GO_TOOLS = {
     "pulumi": ("github.com/pulumi/pulumi/pkg/v3/cmd/pulumi", "v3.277.0"),
+    "pulumi-language-yaml": ("github.com/pulumi/pulumi-yaml/cmd/pulumi-language-yaml", "v1.36.0"),
+    "opa": ("github.com/open-policy-agent/opa", "v1.21.1"),
     "conftest": ("github.com/open-policy-agent/conftest", "v0.71.1"),
     "actionlint": ("github.com/rhysd/actionlint/cmd/actionlint", "v1.7.12"),
 }
