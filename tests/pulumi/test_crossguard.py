@@ -124,3 +124,13 @@ def test_a_broken_pack_is_never_a_pass(tidy, project, pack, policies, file):
     rules.unlink()
     (policies / "crossguard" / "controls.yaml").write_text("policies: {max-admin: 3}\n")
     assert "Did you mean 'max-admins'?" in project.preview(**pack, ok=False).text
+
+
+def test_a_strict_pack_refuses_what_it_could_not_judge(tidy, project, pack, policies):
+    main = policies / "crossguard" / "__main__.py"
+    main.write_text(main.read_text().replace("policy_pack(", "policy_pack(strict=True, "))
+    project.write("User('bo', email='bo@example.com')")
+    assert "HIGH not-checked max-admins for 1 user" in project.preview(**pack, ok=False).text
+    waiver = "waivers: [{rule: not-checked, subject: 'max-admins*', reason: Known, until: 2999-01-01}]\n"
+    append(policies / "crossguard" / "controls.yaml", waiver)
+    project.preview(**pack)

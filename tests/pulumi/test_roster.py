@@ -11,6 +11,10 @@ waivers:
   - {rule: unexpected-admin, subject: "mallory@*", reason: Migration, until: 2999-01-01}
 policies: {max-admins: 2}
 """
+EVERYBODY_ELSE = """
+  - {rule: unexpected-admin, subject: "*", reason: Not listed, until: 2999-01-01}
+  - {rule: unexpected-user, subject: "*", reason: Not listed, until: 2999-01-01}
+"""
 
 
 def roster(arguments=""):
@@ -138,6 +142,7 @@ def test_mistakes_in_the_program_get_one_plain_line(tidy, project, folder):
     bot = "User('bot', email='bot@example.com', role='Sales', profile='Standard')"
     for program, message in {
         "Roster('crm', mode='enforced')": "Roster 'crm': There is no mode 'enforced'. Choose audit or enforce.",
+        "Roster('crm', strict='no')": "strict= takes True or False",
         "Roster('crm', fail_on='grave')": "There is no severity 'grave'",
         "Roster('crm', file='nowhere.yaml')": "nowhere.yaml: ",
         "Roster('crm', file=pulumi.Output.from_input('access.yaml'))": "file= takes a path",
@@ -149,3 +154,22 @@ def test_mistakes_in_the_program_get_one_plain_line(tidy, project, folder):
         project.write(program)
         assert message in project.up(ok=False).text
     assert not tidy.writes
+
+
+def test_a_strict_roster_counts_a_gap_as_drift(start_zoho, project, folder):
+    start_zoho(scopes=["ZohoCRM.users.READ"])
+    (folder / "access.yaml").write_text("users: [ada@example.com]\nwaivers:\n" + EVERYBODY_ELSE)
+    project.write(roster())
+    assert project.up().outputs["verdict"] == "clean"
+    assert "strict" not in zoho_resources(project.state())["crm"]["inputs"]
+    project.write(roster("strict=True"))
+    assert project.up().outputs["verdict"] == "drift"
+    assert "HIGH not-checked" in project.preview(expect_no_changes=True, ok=False).text
+
+
+def test_a_strict_roster_is_not_refused_for_what_only_zoho_can_tell(tidy, project, folder):
+    (folder / "rules.yaml").write_text("policies: {max-admins: 5}\n")
+    bo = "User('bo', email='bo@example.com', role='Sales Manager')"  # only Zoho knows the profile
+    project.write(f"Roster('crm', file='rules.yaml', users=[{bo}], mode='enforce', strict=True)")
+    assert "not-checked" not in project.up().text
+    assert held(tidy, "bo@example.com")[1] == "Sales Manager"

@@ -22,18 +22,18 @@ from zoho_access.report.entries import entries
 _ROSTER, _USER = (f"pulumi-python:dynamic/zoho:{name}" for name in ("Roster", "User"))
 
 
-def policy_pack(name: str = "zoho-access", *, controls: Paths = (), policy: Paths = ()) -> None:
+def policy_pack(name: str = "zoho-access", *, controls: Paths = (), policy: Paths = (), strict: bool = False) -> None:
     """Serves the pack. Call it last in the pack's `__main__.py`.
 
     `controls` are access files of which only `policies`, `waivers` and `admin_profiles` count.
-    `policy` is what `--policy` takes.
+    `policy` is what `--policy` takes. With `strict`, what could not be judged is a violation.
     """
     try:
         from pulumi_policy import EnforcementLevel, PolicyPack, ResourceValidationPolicy
     except ModuleNotFoundError:
         raise SystemExit("A policy pack needs zoho-access installed with its `crossguard` extra.") from None
     try:
-        pack = _Pack(as_list(controls), as_list(policy))
+        pack = _Pack(as_list(controls), as_list(policy), strict)
     except ZohoAccessError as error:
         raise SystemExit("\n".join(map(safe, str(error).splitlines()))) from None
     # A stack policy would fail only after the writes.
@@ -47,13 +47,13 @@ def policy_pack(name: str = "zoho-access", *, controls: Paths = (), policy: Path
 class _Pack:
     """Judges what is declared and never reads Zoho, so a violation there cannot block its own cure."""
 
-    def __init__(self, controls: list[str | Path], policy: list[str | Path]) -> None:
+    def __init__(self, controls: list[str | Path], policy: list[str | Path], strict: bool) -> None:
         self._controls = load_files(read_files(controls), users_elsewhere=True)
         if self._controls.users:
             raise ZohoAccessError(
                 f"{self._controls.users[0].location}: A pack's controls declare no users. Remove them."
             )
-        self._terms = Terms(day=today(), rules=load_rules(policy))
+        self._terms = Terms(day=today(), strict=strict, rules=load_rules(policy))
         self._admins: defaultdict[str, dict[str, DesiredUser]] = defaultdict(dict)  # by connection and email
         self._notes: dict[str, list[str]] = {}  # by URN
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from zoho_access.pulumi.user_cycle import UserCycle
 
 Props = dict[str, Any]
-_ROSTER_SETTINGS = ("mode", "fail_on", "connection")
+_ROSTER_SETTINGS = ("mode", "fail_on", "strict", "connection")
 # The rosters that this run has checked. In a refresh, `diff` is handed stored inputs, whose drift is long past.
 _checked_rosters: list[Props] = []
 # With --continue-on-error, deletions follow a failure, though a renamed resource that waited for it was never checked.
@@ -66,7 +66,7 @@ class RosterProvider(_Provider):
             except ZohoAccessError as error:
                 _failed.set()
                 raise _plain(reworded(str(error))) from None
-        return {key: props[key] for key in _ROSTER_SETTINGS}
+        return {key: props[key] for key in _ROSTER_SETTINGS if key in props}
 
 
 class UserProvider(_Provider):

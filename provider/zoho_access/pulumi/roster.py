@@ -52,6 +52,7 @@ class Roster(pulumi.dynamic.Resource, module="zoho", name="Roster"):
         users: Sequence[User] | None = None,
         mode: Literal["audit", "enforce"] = "audit",
         fail_on: Severity | str = Severity.LOW,
+        strict: bool = False,
         connection: str = DEFAULT_CONNECTION,
     ) -> None:
         who = f"Roster '{resource_name}'"
@@ -59,7 +60,10 @@ class Roster(pulumi.dynamic.Resource, module="zoho", name="Roster"):
             raise pulumi.RunError(f"{who}: connection= takes a config namespace, and no Output.")
         with failing_plainly(who, connection):
             paths = file if file is not None else DEFAULT_FILE if users is None else []
-            review = _Review(who, paths, _listed(users), mode, Severity.named(fail_on), connection)
+            if not isinstance(strict, bool):
+                raise ZohoAccessError("strict= takes True or False, and no Output.")
+            terms = Terms(day=today(), fail_on=Severity.named(fail_on), strict=strict)
+            review = _Review(who, paths, _listed(users), mode, terms, connection)
         # Waiting for each id puts the roster after its users.
         ids = [each.id.apply(lambda id: id if isinstance(id, str) else "", True) for each in review.users]
         known = Output.all(*(each._known for each in review.users))
@@ -69,6 +73,8 @@ class Roster(pulumi.dynamic.Resource, module="zoho", name="Roster"):
             return inputs.apply(lambda found: pulumi.UNKNOWN if found[key] is None else found[key])
 
         props: dict[str, Any] = {"mode": mode, "fail_on": review.terms.fail_on.value, "connection": connection}
+        if strict:  # left out when false, so that a stack which predates it shows no diff
+            props["strict"] = True
         props |= {
             key: input_named(key) for key in (("drift", "changes", "digest") if mode == "enforce" else ("drift",))
         }
@@ -83,11 +89,11 @@ class _Review:
     """One roster in one run."""
 
     def __init__(
-        self, who: str, file: _Path | Sequence[_Path], users: list[User], mode: str, fail_on: Severity, connection: str
+        self, who: str, file: _Path | Sequence[_Path], users: list[User], mode: str, terms: Terms, connection: str
     ) -> None:
         _check_arguments(users, mode, connection)
         self.users = users
-        self.terms = Terms(day=today(), fail_on=fail_on)
+        self.terms = terms
         self._who, self._enforcing, self._settings = who, mode == "enforce", settings_of(connection)
         self._sources = read_files(_paths(file))
         if not (self._sources or users):
@@ -104,8 +110,9 @@ class _Review:
 
     def _refuse_early(self) -> None:
         """The users are written before the roster's turn, and `up --skip-preview` gives no other warning."""
-        plan = judge(joined(self._desired, (load_user(each._plain or {}) for each in self.users)), None, self.terms)
-        preflight.check_file(plan)
+        desired = joined(self._desired, (load_user(each._plain or {}) for each in self.users))
+        # Never strict: what the file alone cannot tell is checked once Zoho is read.
+        preflight.check_file(judge(desired, None, Terms(day=self.terms.day)))
 
     async def look(self, known: list[Known], ids: list[str]) -> dict[str, Any]:
         """Reads Zoho, prints what it finds, and gives the inputs. None stands for one that is not known yet."""
