@@ -7,6 +7,7 @@ from typing import Any
 
 from zoho_access.simulator.accounts import Accounts
 from zoho_access.simulator.faults import Faults
+from zoho_access.simulator.late_reads import LateReads
 from zoho_access.simulator.limits import Limits, no_credits, too_busy
 from zoho_access.simulator.org import Org, deep_copy
 from zoho_access.simulator.routes import collection_of, dispatch
@@ -30,6 +31,7 @@ class Gateway:
         self.callbacks: list[Callable[[Call], object]] = []
         self.faults = Faults()
         self._org = org
+        self._late_reads = LateReads(org)
         self._accounts = accounts
         self._limits = limits
         self._latency = latency
@@ -62,7 +64,7 @@ class Gateway:
         try:
             scopes = self._accounts.scopes_of(request)
             headers = self._limits.spend_credit()
-            reply = no_credits() if headers is None else dispatch(self._org, request, scopes)
+            reply = no_credits() if headers is None else dispatch(self._org, self._late_reads, request, scopes)
         except Refusal as refusal:
             reply = refusal.reply(collection_of(request))
         return replace(reply, headers=headers) if headers else reply

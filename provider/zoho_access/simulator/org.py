@@ -3,10 +3,11 @@
 import threading
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import msgspec
 
+from zoho_access.simulator.behaviour import Behaviour
 from zoho_access.simulator.permissions import find_permission
 from zoho_access.simulator.rows import ROW_DEFAULTS, full_name, is_active, is_gone, now
 from zoho_access.simulator.seed import complete, complete_user
@@ -14,7 +15,8 @@ from zoho_access.simulator.seed_shape import unusable_seed
 from zoho_access.simulator.wire import Json, ref_id
 
 T = TypeVar("T")
-GroupPut = Literal["merge", "replace"]
+COLLECTIONS = ("users", "roles", "profiles", "user_groups", "territories")
+_SUITES = ("zohoone", "crmplus")
 
 
 def deep_copy(document: T) -> T:
@@ -24,12 +26,8 @@ def deep_copy(document: T) -> T:
 class Org:
     """Hold `lock` to read it, and change it only inside `changing()` or `editing()`."""
 
-    def __init__(
-        self, seed: Json, *, group_put: GroupPut = "merge", count_endpoint: bool = True, list_deleted: bool = True
-    ) -> None:
-        self.group_put = group_put
-        self.count_endpoint = count_endpoint
-        self.list_deleted = list_deleted
+    def __init__(self, seed: Json, behaviour: Behaviour | None = None) -> None:
+        self.behaviour = behaviour or Behaviour()
         self.lock = threading.RLock()
         self._cache: dict[Hashable, Any] = {}
         self._last_id = 0
@@ -42,8 +40,7 @@ class Org:
     def _load(self) -> None:
         complete(self.state)
         self.users, self.roles, self.profiles, self.groups, self.territories = (
-            {record["id"]: record for record in cast(list[Json], self.state[collection])}
-            for collection in ("users", "roles", "profiles", "user_groups", "territories")
+            {record["id"]: record for record in cast(list[Json], self.state[collection])} for collection in COLLECTIONS
         )
         for index in (self.users, self.roles, self.profiles, self.groups, self.territories):
             self._last_id = max([self._last_id, *(int(key[-19:]) for key in index if key.isdecimal())])
@@ -85,9 +82,11 @@ class Org:
 
     @property
     def edition(self) -> str:
+        """A suite goes by its prefix, in either key: live orgs say `zohooneenterprise`."""
         licence = self.state["org"]["license_details"]
-        paid: str = licence["paid_type"].lower()
-        return (licence["trial_type"] or paid).lower() if paid == "free" else paid
+        paid, trial = (str(licence[key] or "").lower() for key in ("paid_type", "trial_type"))
+        suites = (suite for name in (paid, trial) for suite in _SUITES if name.startswith(suite))
+        return next(suites, trial or paid if paid == "free" else paid)
 
     @property
     def has_reporting_hierarchy(self) -> bool:

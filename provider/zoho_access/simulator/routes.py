@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from zoho_access.simulator.accounts import Scopes, covers
 from zoho_access.simulator.endpoints import groups, org_details, profiles, roles, territories
 from zoho_access.simulator.endpoints.user_reads import count_users, get_user, list_users
 from zoho_access.simulator.endpoints.user_writes import add_user, update_user
+from zoho_access.simulator.late_reads import LateReads
 from zoho_access.simulator.org import Org
 from zoho_access.simulator.permissions import PREFIX
 from zoho_access.simulator.wire import Refusal, Reply, Request
 
 _VERSION = r"/crm/v(?:2\.1|[2-8])"
+_NAMES = ("name", "first_name", "last_name")
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,7 @@ def collection_of(request: Request) -> str:
     return next((route.collection for route in _ROUTES if route.pattern.fullmatch(request.path)), "users")
 
 
-def dispatch(org: Org, request: Request, scopes: Scopes) -> Reply:
+def dispatch(org: Org, late_reads: LateReads, request: Request, scopes: Scopes) -> Reply:
     route, ids = _find(request)
     if not all(covers(scopes, needed) for needed in route.scopes):
         raise Refusal("OAUTH_SCOPE_MISMATCH", "the token's scopes do not cover this URL", status=401)
@@ -122,7 +125,20 @@ def dispatch(org: Org, request: Request, scopes: Scopes) -> Reply:
             if not org.caller_may(permission):
                 lacking = [PREFIX + permission]
                 raise Refusal("NO_PERMISSION", "permission denied", status=403, permissions=lacking)
-        return route.handler(org, request, *ids)
+        if request.method == "GET":
+            return route.handler(late_reads.visible(), request, *ids)
+        if org.behaviour.collapse_spaces:
+            request = replace(request, body=_collapsed(request.body))
+        with late_reads.writing():
+            return route.handler(org, request, *ids)
+
+
+def _collapsed(value: Any, key: str = "") -> Any:
+    if isinstance(value, dict):
+        return {name: _collapsed(inner, name) for name, inner in value.items()}
+    if isinstance(value, list):
+        return [_collapsed(inner) for inner in value]
+    return " ".join(value.split()) if isinstance(value, str) and key in _NAMES else value
 
 
 def _find(request: Request) -> tuple[_Route, tuple[str | None, ...]]:

@@ -8,11 +8,12 @@ import msgspec
 
 from zoho_access.model.errors import ZohoAccessError
 from zoho_access.simulator.accounts import CLIENT_ID, CLIENT_SECRET, REFRESH_TOKEN, Accounts
+from zoho_access.simulator.behaviour import behaviour_from
 from zoho_access.simulator.companies import example_company
 from zoho_access.simulator.faults import Fault, effect_of, instead
 from zoho_access.simulator.gateway import Call, Gateway
 from zoho_access.simulator.limits import Limits
-from zoho_access.simulator.org import GroupPut, Org, deep_copy, reference
+from zoho_access.simulator.org import Org, deep_copy, reference
 from zoho_access.simulator.permissions import find_permission
 from zoho_access.simulator.rows import wire_row
 from zoho_access.simulator.server import Server
@@ -20,7 +21,10 @@ from zoho_access.simulator.wire import Json, Reply
 
 
 class Simulator:
-    """A Zoho CRM org on 127.0.0.1, seeded from a snapshot or, by default, the example company."""
+    """A Zoho CRM org on 127.0.0.1, seeded from a snapshot or, by default, the example company.
+
+    `switches` are the fields of `Behaviour`, such as `read_delay=1.5` or `group_put="replace"`.
+    """
 
     def __init__(
         self,
@@ -31,12 +35,10 @@ class Simulator:
         latency: float = 0.0,
         concurrency: int | None = None,
         credits: int | None = None,
-        group_put: GroupPut = "merge",
-        count_endpoint: bool = True,
-        list_deleted: bool = True,
+        **switches: Any,
     ) -> None:
         seed = example_company() if seed is None else seed
-        self._org = Org(seed, group_put=group_put, count_endpoint=count_endpoint, list_deleted=list_deleted)
+        self._org = Org(seed, behaviour_from(switches))
         self._accounts = Accounts(scopes)
         self._limits = Limits(concurrency, credits)
         self._gateway = Gateway(self._org, self._accounts, self._limits, latency)
@@ -119,7 +121,7 @@ class Simulator:
         return self._org.snapshot()
 
     def user(self, email: str) -> Json:
-        """A copy of the user's row as Get Users would send it now."""
+        """A copy of the user's row, in the form of Get Users. It is the true state, whatever the switches."""
         with self._org.lock:
             return deep_copy(wire_row(self._user(email), self._org.caller))
 

@@ -38,7 +38,8 @@ def get_group(org: Org, request: Request, group_id: str) -> Reply:
 
 def list_sources(org: Org, request: Request, group_id: str) -> Reply:
     sources = at_path(org.groups, group_id)["sources"]
-    return paged(request, "sources", [s for s in sources if request.query.get("type") in (None, s["type"])])
+    wanted = [source for source in sources if request.query.get("type") in (None, source["type"])]
+    return paged(request, "sources", wanted, lambda source: _source_row(org, source))
 
 
 def create_group(org: Org, request: Request) -> Reply:
@@ -52,7 +53,7 @@ def create_group(org: Org, request: Request) -> Reply:
 def update_group(org: Org, request: Request, group_id: str) -> Reply:
     group, item = at_path(org.groups, group_id), only_item(request, "user_groups")
     name = unique_name(item, [other for other in org.groups.values() if other is not group], max_length=100)
-    replaces = org.group_put == "replace" and "sources" in item
+    replaces = org.behaviour.group_put != "merge" and "sources" in item
     group["sources"] = _merged(org, [] if replaces else group["sources"], item)
     group["description"] = item.get("description", group["description"])
     if name != group["name"]:
@@ -69,6 +70,15 @@ def _row(group: Json, request: Request) -> Json:
     return row
 
 
+def _children_key(org: Org, source_type: str) -> str:
+    overwrites = org.behaviour.group_put == "overwrite"
+    return "sub_territories" if overwrites and source_type == "territories" else "subordinates"
+
+
+def _source_row(org: Org, source: Json) -> Json:
+    return {**source, "subordinates": False, _children_key(org, source["type"]): source["subordinates"]}
+
+
 def _merged(org: Org, kept: list[Json], item: Json) -> list[Json]:
     sent = objects(item, "sources") if "sources" in item else []
     if len(sent) > _MAX_SOURCES_PER_CALL:
@@ -77,12 +87,16 @@ def _merged(org: Org, kept: list[Json], item: Json) -> list[Json]:
     sources = {(source["type"], ref_id(source["source"])): source for source in kept}
     for entry in sent:
         key = (str(entry.get("type")), ref_id(entry.get("source")))
-        if entry.get("_delete"):
+        if key[0] == "groups" and org.behaviour.nested_groups == "refuse":
+            raise invalid("type", "a group cannot be written as a source")
+        if key[0] == "groups" and org.behaviour.nested_groups == "drop":
+            continue
+        if entry.get("_delete") and org.behaviour.group_put != "overwrite":
             sources.pop(key, None)
             continue
         member = referenced(org.of_source_type(key[0]), entry.get("source"), "source")
         if key[0] == "users" and is_gone(member):
             raise invalid("source", "the user is deleted")
-        subordinates = bool(entry.get("subordinates"))
+        subordinates = bool(entry.get(_children_key(org, key[0])))
         sources[key] = {"type": key[0], "source": reference(member), "subordinates": subordinates}
     return list(sources.values())

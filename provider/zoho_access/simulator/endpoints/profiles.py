@@ -4,8 +4,10 @@ from zoho_access.simulator.org import Org
 from zoho_access.simulator.permissions import MODULES, PREFIX
 from zoho_access.simulator.wire import (
     MAX_PAGE_SIZE,
+    NO_CONTENT,
     ItemRefusal,
     Json,
+    Refusal,
     Reply,
     Request,
     at_path,
@@ -24,7 +26,11 @@ _LISTED_ON_REQUEST = {"lite_profile": "Lite", "system_profile": "Support"}
 
 
 def list_profiles(org: Org, request: Request) -> Reply:
-    included = [None, *request.query.get("include_types", "").split(",")]
+    mode = org.behaviour.include_types
+    if mode == "refused" and "include_types" in request.query:
+        raise Refusal("INVALID_DATA", "the parameter is not supported", param_name="include_types")
+    asked = _LISTED_ON_REQUEST.values() if mode == "optional" else request.query.get("include_types", "").split(",")
+    included = [None, *asked]
     rows = [_row(p) for p in org.profiles.values() if _LISTED_ON_REQUEST.get(p["type"]) in included]
     size = min(positive_number(request, "per_page", MAX_PAGE_SIZE), MAX_PAGE_SIZE)
     if 0 < len(rows) <= size and positive_number(request, "page", 1) == 1:
@@ -34,12 +40,17 @@ def list_profiles(org: Org, request: Request) -> Reply:
 
 def get_profile(org: Org, request: Request, profile_id: str) -> Reply:
     profile = at_path(org.profiles, profile_id)
-    permissions = [_permission_row(permission) for permission in profile["permissions_details"]]
+    if profile["name"] in org.behaviour.empty_profiles:
+        return NO_CONTENT
+    permissions, limit = profile["permissions_details"], org.behaviour.permission_limit
+    rows = [_permission_row(org, permission) for permission in permissions]
     category = {"name": "all", "display_label": "All", "permissions_details": [p["id"] for p in permissions]}
-    details = {
-        "permissions_details": permissions + permissions[-1:],  # Zoho repeats some entries
+    details: Json = {
+        "permissions_details": (rows + rows[-1:])[:limit],  # Zoho repeats some entries
         "sections": [{"name": "permissions", "categories": [category]}],
     }
+    if limit is not None and len(rows) > limit:
+        details["$has_more"] = True
     return json_reply({"profiles": [{**_row(profile), **details}]})
 
 
@@ -47,9 +58,9 @@ def clone_profile(org: Org, request: Request, profile_id: str) -> Reply:
     original, item = at_path(org.profiles, profile_id), only_item(request, "profiles")
     _check_is_ordinary(original)
     name = _checked_name(org, item, profile=None)
-    from_admin = profile_id in org.state["admin_profile_ids"]
+    unlocked = profile_id in org.state["admin_profile_ids"] or not org.behaviour.clone_keeps_locks
     permissions = [
-        {**permission, "customizable": from_admin or permission["customizable"]}
+        {**permission, "customizable": unlocked or permission["customizable"]}
         for permission in original["permissions_details"]
     ]
     fields = {"name": name, "api_name": name.replace(" ", "_"), "custom": True, "type": original["type"]}
@@ -61,6 +72,8 @@ def clone_profile(org: Org, request: Request, profile_id: str) -> Reply:
 def update_profile(org: Org, request: Request, profile_id: str) -> Reply:
     profile, item = at_path(org.profiles, profile_id), only_item(request, "profiles")
     _check_is_ordinary(profile)
+    if org.behaviour.standard_profile == "locked" and "Standard" in (profile["name"], profile["api_name"]):
+        raise ItemRefusal("NOT_ALLOWED", "the Standard profile cannot be updated", api_name="id")
     name = _checked_name(org, item, profile) if "name" in item else profile["name"]
     wanted = objects(item, "permissions_details") if "permissions_details" in item else []
     switches = _checked_switches(profile, wanted)
@@ -79,10 +92,13 @@ def _row(profile: Json) -> Json:
     return row
 
 
-def _permission_row(permission: Json) -> Json:
-    words = permission["name"].removeprefix(PREFIX).split("_")
+def _permission_row(org: Org, permission: Json) -> Json:
+    short_name = permission["name"].removeprefix(PREFIX)
+    words = short_name.split("_")
     module = words[-1] if words[-1] in MODULES else None
-    return {"display_label": words[0] if module else " ".join(words), "module": module, **permission}
+    row = {"display_label": words[0] if module else " ".join(words), "module": module, **permission}
+    left_out = org.behaviour.bare_permissions.get(short_name, ())
+    return {key: value for key, value in row.items() if key not in left_out}
 
 
 def _check_is_ordinary(profile: Json) -> None:

@@ -9,7 +9,7 @@ from zoho_access.simulator.wire import NO_CONTENT, Json, Refusal, Reply, Request
 
 _MAX_IDS = 100
 _TYPES: dict[str, Callable[[Org, Json], bool]] = {
-    "AllUsers": lambda org, user: org.list_deleted or not is_gone(user),
+    "AllUsers": lambda org, user: org.behaviour.list_deleted or not is_gone(user),
     "ActiveUsers": lambda org, user: is_active(user),
     "DeactiveUsers": lambda org, user: user["status"].startswith("disabled"),
     "ConfirmedUsers": lambda org, user: user["confirm"] and not is_gone(user),
@@ -19,6 +19,17 @@ _TYPES: dict[str, Callable[[Org, Json], bool]] = {
     "AdminUsers": lambda org, user: org.is_admin(user) and not is_gone(user),
     "ActiveConfirmedAdmins": lambda org, user: org.is_admin(user) and is_active(user) and user["confirm"],
     "CurrentUser": lambda org, user: user["id"] == org.state["current_user_id"],
+}
+# The users whom `count_gap` stands for are active and confirmed, and no admins.
+_COUNT_THE_UNLISTED = ("AllUsers", "ActiveUsers", "ConfirmedUsers", "ActiveConfirmedUsers")
+_OLD_ZONE_NAMES = {
+    "America/Argentina/Buenos_Aires": "America/Buenos_Aires",
+    "America/Nuuk": "America/Godthab",
+    "Asia/Ho_Chi_Minh": "Asia/Saigon",
+    "Asia/Kathmandu": "Asia/Katmandu",
+    "Asia/Kolkata": "Asia/Calcutta",
+    "Asia/Yangon": "Asia/Rangoon",
+    "Europe/Kyiv": "Europe/Kiev",
 }
 
 
@@ -34,14 +45,24 @@ def get_user(org: Org, request: Request, user_id: str) -> Reply:
 
 
 def count_users(org: Org, request: Request) -> Reply:
-    if not org.count_endpoint:
+    if not org.behaviour.count_endpoint:
         raise Refusal("INVALID_URL_PATTERN", "no endpoint has this path", status=404)
-    return json_reply({"count": len(_of_type(org, request))})
+    gap = org.behaviour.count_gap if request.query.get("type", "AllUsers") in _COUNT_THE_UNLISTED else 0
+    return json_reply({"count": len(_of_type(org, request)) + gap})
 
 
 def row_renderer(org: Org, request: Request) -> Callable[[Json], Json]:
     caller, version = org.caller, int(request.path.removeprefix("/crm/v")[0])
-    return lambda user: wire_row(user, caller, version)
+
+    def render(user: Json) -> Json:
+        row = wire_row(user, caller, version)
+        if org.behaviour.reorder_lists:
+            row = {key: value[::-1] if isinstance(value, list) else value for key, value in row.items()}
+        if org.behaviour.rename_time_zones:
+            row["time_zone"] = _OLD_ZONE_NAMES.get(str(row["time_zone"]), row["time_zone"])
+        return row
+
+    return render
 
 
 def _page(org: Org, request: Request) -> Reply:

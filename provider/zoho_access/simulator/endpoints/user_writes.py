@@ -3,7 +3,7 @@
 import re
 
 from zoho_access.simulator.org import Org, reference
-from zoho_access.simulator.rows import is_active, is_gone
+from zoho_access.simulator.rows import ROW_DEFAULTS, is_active, is_gone
 from zoho_access.simulator.seed import lineage
 from zoho_access.simulator.wire import (
     ItemRefusal,
@@ -25,6 +25,16 @@ _READ_ONLY = frozenset(
     | {"created_by", "created_time", "Modified_By", "Modified_Time"}
 )
 _PERSONAL = frozenset({"time_zone", "language", "name_format__s", "sort_order_preference__s"})
+_BUILT_IN = frozenset({"email", "first_name", "last_name", "role", "profile", "Reporting_To", *ROW_DEFAULTS})
+_JSON_TYPES: dict[type, str] = {
+    type(None): "null",
+    bool: "boolean",
+    int: "number",
+    float: "number",
+    str: "text",
+    list: "jsonarray",
+    dict: "jsonobject",
+}
 _SYSTEM_TYPES = ("Support User", "System User", "Digital Employee")
 _EMAIL = re.compile(r"[^@\s]+@[^@\s]+\.[^@\s]+")
 _MAX_EMAIL_LENGTH = 100
@@ -37,6 +47,8 @@ def add_user(org: Org, request: Request) -> Reply:
     for name in ("email", "role", "profile", "last_name"):
         if not item.get(name):
             raise missing(name)
+    if org.behaviour.require_first_name and not item.get("first_name"):
+        raise missing("first_name")
     if refused := item.keys() & {"id", "status"}:
         raise _read_only(min(refused))
     fields = _checked_fields(org, item, user=None)
@@ -126,6 +138,10 @@ def _checked_fields(org: Org, item: Json, user: Json | None) -> Json:
         value = item.get(name)
         if value is not None and (not isinstance(value, str) or len(value) > _MAX_NAME_LENGTH):
             raise invalid(name, f"expected text of at most {_MAX_NAME_LENGTH} characters")
+    if org.behaviour.require_first_name and "first_name" in item and not item["first_name"]:
+        raise invalid("first_name", "the first name cannot be empty")
+    if org.behaviour.typed_fields:
+        _check_types(org, item, user)
     fields = dict(item)
     if "email" in item:
         _check_email(org, item["email"], user)
@@ -139,6 +155,18 @@ def _checked_fields(org: Org, item: Json, user: Json | None) -> Json:
     if "Reporting_To" in item:
         fields["Reporting_To"] = _checked_manager(org, item["Reporting_To"], user)
     return fields
+
+
+def _check_types(org: Org, item: Json, user: Json | None) -> None:
+    """The simulator has no field definitions, so a custom field has the type of other users' values."""
+    for name in sorted(item.keys() - _BUILT_IN):
+        held = {_json_type(other.get(name)) for other in org.users.values() if other is not user} - {"null"}
+        if held and _json_type(item[name]) not in {*held, "null"}:
+            raise ItemRefusal("INVALID_DATA", "the value has another type", api_name=name, expected_data_type=min(held))
+
+
+def _json_type(value: object) -> str:
+    return _JSON_TYPES[type(value)]
 
 
 def _check_email(org: Org, email: object, user: Json | None) -> None:

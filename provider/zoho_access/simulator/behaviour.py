@@ -1,0 +1,49 @@
+"""The switches for what Zoho's sources leave open. docs/simulator.md says what each one does."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import Meta, Struct, field
+
+from zoho_access.model.errors import ZohoAccessError
+
+_Count = Annotated[int, Meta(ge=0)]
+
+
+class Behaviour(Struct, frozen=True, kw_only=True):
+    read_delay: Annotated[float, Meta(ge=0)] = 0.0
+    collapse_spaces: bool = False
+
+    list_deleted: bool = True
+    count_endpoint: bool = True
+    count_gap: _Count = 0
+    typed_fields: bool = False
+    require_first_name: bool = False
+    reorder_lists: bool = False
+    rename_time_zones: bool = False
+
+    standard_profile: Literal["editable", "locked"] = "editable"
+    clone_keeps_locks: bool = True
+    include_types: Literal["optional", "needed", "refused"] = "needed"
+    permission_limit: _Count | None = None
+    bare_permissions: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    empty_profiles: tuple[str, ...] = ()
+
+    group_put: Literal["merge", "replace", "overwrite"] = "merge"
+    nested_groups: Literal["accept", "refuse", "drop"] = "accept"
+
+
+SWITCHES = Behaviour.__struct_fields__
+
+
+def behaviour_from(switches: Mapping[str, Any]) -> Behaviour:
+    for name, value in switches.items():
+        if name not in SWITCHES:
+            raise ZohoAccessError(f"The simulator has no switch '{name}'. It has: {', '.join(SWITCHES)}.")
+        try:
+            msgspec.convert({name: value}, Behaviour)
+        except msgspec.ValidationError as error:
+            cause = str(error).partition(" - at ")[0]
+            raise ZohoAccessError(f"The simulator's switch '{name}' cannot be {value!r}. {cause}.") from None
+    return msgspec.convert(switches, Behaviour)
