@@ -60,7 +60,7 @@ class _Elevation(Record):
 class _Waiver(Record):
     def read(self, node: Any, problems: Problems) -> Any:
         values = super().read(node, problems)
-        return Waiver(**{name: values[name] for name in self.keys}, location=location_of(node))
+        return Waiver(**{name: values.get(name) for name in self.keys}, location=location_of(node))
 
 
 class _Users:
@@ -230,6 +230,7 @@ _WAIVER = _Waiver(
         "subject": Key(TEXT, "Whom or what it excuses; * and ? are wildcards.", True),
         "reason": Key(TEXT, "Why the finding is acceptable.", True),
         "until": Key(DAY, "The waiver's last day.", True),
+        "actual": Key(TEXT.or_null(""), "The one value in Zoho that it excuses. Without this key, any value is."),
     }
 )
 FILE = Record(

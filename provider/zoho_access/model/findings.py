@@ -54,14 +54,23 @@ class Waiver(Struct, frozen=True, kw_only=True):
     subject: str  # * and ? are wildcards
     reason: str
     until: date
+    actual: str | None = None  # when given, the one value in Zoho that it excuses
     location: Location | None = None
 
     def covers(self, finding: "Finding") -> bool:
         """Whether it names the finding, whatever the day."""
         if self.rule != finding.rule:
             return False
+        if self.actual is not None and _value_key(self.actual) != _value_key(finding.actual or ""):
+            return False
         key = email_key if "@" in finding.subject else name_key
         return fnmatchcase(key(finding.subject), key(self.subject).replace("[", "[[]"))
+
+
+def _value_key(text: str) -> str:
+    """A permission is reported as on or off, and the file spells those true and false too."""
+    key = email_key(text) if "@" in text else name_key(text)
+    return {"true": "on", "yes": "on", "false": "off", "no": "off"}.get(key, key)
 
 
 class Finding(Struct, frozen=True, kw_only=True):

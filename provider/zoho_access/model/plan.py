@@ -101,6 +101,7 @@ class Plan(Struct, frozen=True, kw_only=True):
     left_alone: int = 0  # undeclared users with access whom apply would not touch
     guards: GuardReport = GuardReport()
     checked_rules: tuple[str, ...] = ()  # every rule that was run, whether or not it found something
+    rego_engine: str | None = None  # which engine and version judged the rules in Rego
     waivers: tuple[Waiver, ...] = ()
     desired: OrgView
     live: OrgView | None = None

@@ -30,6 +30,7 @@ DRIFT_RULES = {
             "wrong-permission": "A profile's permission differs from the file",
             "moved-role": "A role has another parent than the file gives",
             "unexpected-member": "A group or territory has a member that the file does not list",
+            "duplicate-name": "Several roles, profiles, groups or territories have a name that the file relies on",
         },
     ),
     **_table(
@@ -72,6 +73,7 @@ NOTICE_RULES = {
     **_table(
         Severity.INFO,
         {
+            "inactive-manager": "The file gives somebody a manager whom it declares inactive",
             "ended-waiver": "A waiver's last day has passed",
             "unused-waiver": "A waiver excuses no finding",
             "ending-waiver": "A waiver ends within a week",
