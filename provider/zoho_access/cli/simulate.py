@@ -7,11 +7,30 @@ from pathlib import Path
 from typing import Any
 
 import click
+import yaml
 
 from zoho_access.cli import console, options
 from zoho_access.json_files import decode_json, read_json
 from zoho_access.model.errors import InputError, ZohoAccessError
 from zoho_access.simulator import FAULT_KINDS, Simulator
+from zoho_access.simulator.behaviour import SWITCHES, behaviour_from
+
+
+def _switches(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> dict[str, Any]:
+    """A value is YAML, as in the access file."""
+    switches = {}
+    for setting in settings:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise click.BadParameter(f"'{setting}' has no value. Write NAME=VALUE, such as typed_fields=true.")
+        try:
+            switches[name.strip().replace("-", "_")] = yaml.safe_load(value)
+            behaviour_from(switches)
+        except (yaml.YAMLError, ValueError, RecursionError):
+            raise click.BadParameter(f"The value in '{setting}' is not YAML. Check its brackets and quotes.") from None
+        except ZohoAccessError as error:
+            raise click.BadParameter(str(error)) from None
+    return switches
 
 
 @click.command()
@@ -22,13 +41,24 @@ from zoho_access.simulator import FAULT_KINDS, Simulator
 @click.option(
     "--fault", type=click.Choice(FAULT_KINDS), metavar="KIND", help=f"Break every call: {', '.join(FAULT_KINDS)}."
 )
-def simulate(snapshot: Path | None, port: int, latency: float, scopes: str | None, fault: str | None) -> None:
+@click.option(
+    "--set",
+    "switches",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=_switches,
+    help=f"Behave in another way that Zoho might. Repeatable. The names: {', '.join(SWITCHES)}.",
+)
+def simulate(
+    snapshot: Path | None, port: int, latency: float, scopes: str | None, fault: str | None, switches: dict[str, Any]
+) -> None:
     """Run a local Zoho on loopback until Ctrl-C, and print the variables that point another shell at it.
 
     \b
     Examples:
       zoho-access simulate
       zoho-access simulate --snapshot org.json --port 8700
+      zoho-access simulate --set read_delay=1.5 --set group_put=overwrite
     """
     granted = None if scopes is None else scopes.replace(",", " ").split()
     seed = None
@@ -36,7 +66,7 @@ def simulate(snapshot: Path | None, port: int, latency: float, scopes: str | Non
         cure = "Take one with `zoho-access snapshot`."
         seed = decode_json(read_json(snapshot), dict[str, Any], snapshot, what="a snapshot", cure=cure)
     try:
-        simulator = Simulator(seed, port=port, latency=latency, scopes=granted)
+        simulator = Simulator(seed, port=port, latency=latency, scopes=granted, **switches)
     except ZohoAccessError as error:
         raise InputError.at(snapshot or "", str(error)) from None
     if fault:

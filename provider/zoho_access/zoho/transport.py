@@ -14,6 +14,7 @@ from zoho_access.model.errors import ZohoError
 from zoho_access.zoho import refusals, scopes
 from zoho_access.zoho.connection import Connection
 from zoho_access.zoho.http import Http, PassingFault, Patience, Response
+from zoho_access.zoho.recording import Recording
 from zoho_access.zoho.threads import Gate
 from zoho_access.zoho.tokens import Tokens
 
@@ -34,6 +35,7 @@ class Transport:
         self.connection = connection
         self.gate = Gate(_LEAST_CONCURRENCY)
         self.calls = 0
+        self.recording: Recording | None = None
         self._counting = threading.Lock()
         self._tokens = Tokens(connection, asked_scopes)
         self._http = Http(connection.api_base, connection.timeout)
@@ -74,7 +76,7 @@ class Transport:
                 with self._counting:
                     self.calls += 1
                 signed = {**headers, "Authorization": f"Zoho-oauthtoken {token}"}
-                response = self._http.send(method, self.connection.api_base + path, signed, **content)
+                response = self._send(method, path, signed, content)
             if response.status < 400:
                 return response
             error = self.explain(method, path, response)
@@ -86,6 +88,15 @@ class Transport:
             rejected, token = token, self._tokens.get(rejected=token) if renewable else token
             if token == rejected:
                 raise error
+
+    def _send(self, method: str, path: str, headers: Mapping[str, str], content: dict[str, Any]) -> Response:
+        response = None
+        try:
+            response = self._http.send(method, self.connection.api_base + path, headers, **content)
+            return response
+        finally:
+            if self.recording:
+                self.recording.add(method, path, content.get("params") or {}, response)
 
     def explain(self, method: str, path: str, response: Response) -> ZohoError:
         return refusals.explain(method, path, response, self.connection, self._tokens.secrets)
