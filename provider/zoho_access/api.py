@@ -1,11 +1,11 @@
 """What the commands do, for Python programs. Each function raises ZohoAccessError where a command exits with 1."""
 
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from textwrap import dedent
 
-from zoho_access.apply import carry_out, saved
+from zoho_access.apply import carry_out, preflight, saved
 from zoho_access.desired.load import load_bytes
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.engine.reading import DEFAULT_FILE, find_users, open_transport, read_both
@@ -49,8 +49,15 @@ def load_plan(path: str | Path) -> Plan:
     return saved.load(Path(path))
 
 
-def apply_plan(plan: Plan, *, allow_removals: int | None = None, connection: Connection | None = None) -> Result:
+def apply_plan(
+    plan: Plan,
+    *,
+    allow_removals: int | None = None,
+    max_age: timedelta | None = None,
+    connection: Connection | None = None,
+) -> Result:
     """Read Zoho again, and make the plan's changes if it still fits. Asks nobody."""
+    preflight.check_age(plan, max_age)
     with open_transport(connection, plan.org.datacenter, carry_out.scopes_for(plan)) as transport:
         return carry_out.apply(plan, transport, allowance=Allowance(allow_removals)).result
 

@@ -46,7 +46,7 @@ def _group(step: Step, ledger: Ledger, writer: Writer) -> str | None:
     group: Group = ledger.target(step.change)
     # Where deleted users are not listed, a group may hold one, whom Zoho would refuse.
     staying = [each for each in ledger.members_after(step) if each.kind != "users" or each.id in ledger.users]
-    leaving = ledger.held(group, *step.member) if step.action == "leave" else None
+    leaving = ledger.held(group, *step.member) if step.action == "leave" and not step.unmarked else None
     writer.update_group(Ref(group.id, group.name), staying, [leaving] if leaving else [])
     return None
 

@@ -1,8 +1,13 @@
 """Follows the schedule for real, and never acts on a write whose result it does not know."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
 
 from zoho_access.apply.calls import send
+from zoho_access.apply.read_back import ReadBack
 from zoho_access.model.errors import ZohoError
 from zoho_access.model.org import Org, Wanted
 from zoho_access.model.plan import Change, Plan
@@ -10,12 +15,11 @@ from zoho_access.plan.guards import unreviewed_effect
 from zoho_access.plan.ledger import Ledger
 from zoho_access.plan.obstacles import Kind, obstacle_to
 from zoho_access.plan.schedule import Schedule
-from zoho_access.plan.steps import Step
+from zoho_access.plan.staleness import is_grant
+from zoho_access.plan.steps import Step, parted, undo_of
 from zoho_access.zoho import refusals
 from zoho_access.zoho.http import PassingFault, Patience
-from zoho_access.zoho.reader import read_org
 from zoho_access.zoho.transport import Transport
-from zoho_access.zoho.users import UserReader, is_user_id
 from zoho_access.zoho.writer import Writer
 
 _ENDS_ALL_WRITES = (refusals.CREDITS_SPENT, refusals.BAD_TOKEN, refusals.API_ACCESS_OFF, refusals.BUSY)
@@ -30,18 +34,21 @@ class _HaltError(Exception):
 class Executor:
     def __init__(self, plan: Plan, org: Org, transport: Transport, wanted: Wanted) -> None:
         self.ledger = Ledger(org, plan.resource_changes, plan.guards)
-        self.sent: dict[str, Change] = {}  # these three by address
+        self.sent: dict[str, Change] = {}  # these by address
         self.errors: dict[str, str] = {}
         self.held_up: dict[str, str] = {}
+        self.undo_errors: dict[str, str | None] = {}  # of each undo that was tried
         self.halted: str | None = None
-        self._plan, self._transport, self._wanted = plan, transport, wanted
+        self._plan, self._transport = plan, transport
         self._writer = Writer(transport)
+        self._reads = ReadBack(self.ledger, transport, wanted)
         self._admins_before = {user.id for user in org.users if self.ledger.is_admin(user)}
         self._planned_admins = set(plan.guards.new_admins)
         self._unanswered = 0
 
     def run(self, starting: Callable[[Change], None]) -> None:
         schedule = Schedule(self._plan.writes, self.ledger)
+        _wait_for_a_new_second(each.modified_at for each in self._plan.writes if is_grant(each, self._plan))
         try:
             for step in schedule:
                 starting(step.change)
@@ -51,12 +58,20 @@ class Executor:
         for step, obstacle in schedule.blocked.items():
             self.held_up.setdefault(step.change.address, obstacle.reason)
 
-    def read_back(self) -> None:
-        if self.sent:
-            self._read(list(self.sent.values()))
+    def finish(self) -> None:
+        """Reads everything back, and sends what only then turns out to be needed."""
+        try:
+            self._reads.read(self.sent.values())
+        finally:
+            tried = len(self.undo_errors)
+            for change in self._plan.writes:
+                self._undo(change)
+        again = [each.change for each in list(self._reads.without_effect) if self._leave_unmarked(each)]
+        if again or len(self.undo_errors) > tried:
+            self._reads.read([*again, *(each for each in self._plan.writes if each.address in self.undo_errors)])
 
     def made_unplanned_admin(self, change: Change) -> bool:
-        """As when a reactivation went through, and the new profile did not."""
+        """As when a reactivation went through, and neither the new profile nor the undo did."""
         user = self.ledger.target(change) if change.type == "user" and change.id else None
         gained = user is not None and self.ledger.is_admin(user) and user.id not in self._admins_before
         return gained and change.address in self.sent and change.name not in self._planned_admins
@@ -66,7 +81,7 @@ class Executor:
         if step.action == "permit":
             # It reaches every holder of the profile, so they must be the ones that the plan counted.
             if self.sent:
-                self._read_or_halt([change])
+                self._read_or_halt(change)
             if reason := self._obstacle(step) or unreviewed_effect(step, self.ledger, self._admins_before):
                 self.held_up[change.address] = reason
                 self.ledger.failed.add(change.address)
@@ -81,6 +96,10 @@ class Executor:
             self._unanswered = self._unanswered + 1 if isinstance(error, PassingFault) else 0
             if error.code in _ENDS_ALL_WRITES or self._unanswered >= _MOST_UNANSWERED_IN_A_ROW:
                 raise _HaltError(error) from None
+            if error.code == "FEATURE_NOT_ENABLED" and len(parts := parted(step, ["reports_to"])) > 1:
+                self._make(parts[0])  # the org has no managers, which only the org's scope would have told
+            elif step.values.keys() & {"role", "profile"}:
+                self._undo(change)
 
     def _write(self, step: Step) -> None:
         ledger, patience = self.ledger, Patience(self._transport.connection.timeout)
@@ -92,16 +111,19 @@ class Executor:
             except PassingFault as fault:
                 if self._was_made(step, fault, patience):
                     return
+        self._reads.expect(step)
         # Later steps lean on these: an old admin goes only once the new one is there.
-        if step.change.type == "profile" or ledger.admin_ids - admins:
-            self._read_or_halt([step.change])
+        is_undoable = step.change.undo and step.values.keys() & {"role", "profile"}
+        if step.change.type == "profile" or ledger.admin_ids - admins or is_undoable:
+            self._read_or_halt(step.change)
             if not ledger.holds(step):
                 raise ZohoError(NO_EFFECT)
 
     def _was_made(self, step: Step, fault: PassingFault, patience: Patience) -> bool:
         """False means that sending it again is safe."""
         may_retry = patience.wait(fault)
-        self._read_or_halt([step.change])
+        self._reads.expect(step)
+        self._read_or_halt(step.change)
         if self.ledger.holds(step):
             return True
         if not may_retry:
@@ -110,24 +132,49 @@ class Executor:
             raise ZohoError(f"{fault} {reason}")
         return False
 
+    def _undo(self, change: Change) -> None:
+        """Takes back the first steps of a change whose role, profile or manager did not follow."""
+        step, ledger, after = undo_of(change), self.ledger, change.change.after
+        if step is None or change.address in self.undo_errors or (user := ledger.target(change)) is None:
+            return
+        if step.action == "deactivate":
+            needed = not all(ledger.has(user, key, after[key]) for key in after.keys() & {"role", "profile"})
+        else:
+            needed = not user.manager_id
+        if not needed or ledger.holds(step):
+            return
+        self.sent[change.address] = change
+        self.undo_errors[change.address] = self._obstacle(step)
+        if self.undo_errors[change.address] is None:
+            try:
+                self._write(step)
+            except (ZohoError, _HaltError) as error:
+                self.undo_errors[change.address] = str(error)
+
+    def _leave_unmarked(self, step: Step) -> bool:
+        """A server that replaces a group's list and ignores the mark keeps the leaver. True if it was sent again."""
+        if step.action != "leave" or step.change.type != "group" or step.change.address in self.errors or self.halted:
+            return False
+        if self.ledger.holds(step) or self._obstacle(step):
+            return False
+        with suppress(_HaltError):
+            self._make(replace(step, unmarked=True))
+        return True
+
     def _obstacle(self, step: Step) -> str | None:
         found = obstacle_to(step, self.ledger)
         return found.reason if found and found.kind is not Kind.DOUBT else None
 
-    def _read_or_halt(self, changes: list[Change]) -> None:
+    def _read_or_halt(self, change: Change) -> None:
         try:
-            self._read(changes)
+            self._reads.read([change])
         except ZohoError as error:
             raise _HaltError(error) from None
 
-    def _read(self, changes: list[Change]) -> None:
-        """Users by id where that is enough, else the whole org."""
-        targets = [self.ledger.target(change) if change.type == "user" else None for change in changes]
-        if all(target and is_user_id(target.id) for target in targets):
-            ids = {target.id for target in targets if target}
-            users = UserReader(self._transport, lambda: self._wanted.fields).by_ids(sorted(ids))
-            if {user.id for user in users} == ids:
-                for user in users:
-                    self.ledger.put_user(user)
-                return
-        self.ledger.load(read_org(self._transport, lambda: self._wanted))
+
+def _wait_for_a_new_second(modified: Iterable[str | None]) -> None:
+    """Zoho stamps users in whole seconds, and a grant must leave a new stamp for a second run to see."""
+    for text in filter(None, set(modified)):
+        with suppress(ValueError, TypeError, OverflowError):
+            if 0 <= (age := (datetime.now(UTC) - datetime.fromisoformat(text)).total_seconds()) < 1:
+                time.sleep(1 - age)

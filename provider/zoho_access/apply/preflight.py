@@ -1,8 +1,9 @@
 """All that can stop an apply before its first write."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import UTC, date, datetime, time, timedelta
 
+from zoho_access.model.dates import duration_words, today
 from zoho_access.model.errors import RefusedError, one_line
 from zoho_access.model.org import Org, Wanted
 from zoho_access.model.plan import Plan
@@ -10,7 +11,6 @@ from zoho_access.model.text import name_key
 from zoho_access.plan import staleness
 from zoho_access.plan.guards import Allowance, check_guards
 from zoho_access.plan.rehearsal import Rehearsal
-from zoho_access.plan.steps import Step
 
 _USER_KEYS = frozenset({"email", "status", "first_name", "last_name", "role", "profile", "reports_to"})
 _MOST_REASONS_SHOWN = 20
@@ -44,7 +44,20 @@ def check_plan(plan: Plan, day: date) -> None:
     if plan.kind != "plan" or plan.live is None:
         _refuse("This is no plan of an org", [f"`{plan.kind}` made it, with no look at Zoho."], _PLAN_AGAIN)
     check_file(plan)
-    _refuse("The plan is out of date", staleness.lapsed_grants(plan, day), _PLAN_AGAIN)
+    for each in {today(), day}:  # --as-of does not move the day on which a write takes effect
+        _refuse("The plan was made for another day", staleness.untimely_grants(plan, each), _PLAN_AGAIN)
+
+
+def age_of(plan: Plan) -> timedelta:
+    """A plan of format 1.0 holds no time, so its age counts from the start of its day."""
+    made = plan.read_at or datetime.combine(plan.as_of, time())
+    return max(datetime.now(UTC) - made.replace(tzinfo=made.tzinfo or UTC), timedelta())
+
+
+def check_age(plan: Plan, max_age: timedelta | None) -> None:
+    if max_age is not None and (age := age_of(plan)) > max_age:
+        reason = f"It is {duration_words(age)} old, and the limit is {duration_words(max_age)}."
+        _refuse("The plan is too old", [reason], _PLAN_AGAIN)
 
 
 def check_file(plan: Plan) -> None:
@@ -61,15 +74,6 @@ def check_org(plan: Plan, org: Org, allowance: Allowance) -> None:
     if rehearsal.made or rehearsal.schedule.blocked:
         _refuse("A guard's input has changed", staleness.moved_guard_inputs(plan, org, guards), _PLAN_AGAIN)
     _refuse("A guard stops this apply", (f"{each.guard}: {each.message}" for each in guards.refusals), "")
-    if not any(user.id == org.current_user_id for user in org.users) and any(map(_can_lock_out, rehearsal.made)):
-        reason = "own-user: Zoho did not say who the token's own user is, and these changes could lock them out."
-        _refuse("A guard stops this apply", [reason], "Try again, or make the changes in Zoho.")
-
-
-def _can_lock_out(step: Step) -> bool:
-    if step.change.change.before is None:
-        return False
-    return step.action in ("deactivate", "permit") or (step.action == "edit" and "profile" in step.values)
 
 
 def _refuse(cause: str, reasons: Iterable[str], cure: str) -> None:

@@ -38,6 +38,13 @@ def _is_consistent(change: Change) -> bool:
     before, after = change.change.before, change.change.after
     if change.address not in (address(change.type, change.name), address(change.type, f"{change.name}#{change.id}")):
         return False
+    if change.first and (change.first != {"reports_to": ""} or not (before and after.get("reports_to"))):
+        return False
+    undos: list[dict[str, Any]] = [{}, {"status": "inactive"}] if after.get("status") == "active" else [{}]
+    if change.first and before:
+        undos.append({"reports_to": before.get("reports_to")})
+    if change.undo not in undos:
+        return False
     if before is None:
         needed = {"user": after.get("email") == change.name, "profile": "clone_of" in after}.get(change.type, True)
         return change.change.actions == ("create",) and change.id is None and needed and "status" not in after

@@ -30,8 +30,8 @@ def accept(
 ) -> None:
     """Write Zoho's values into the access file, for everybody or for those named. Comments and other lines stay.
 
-    An unexpected admin is accepted only by name. Name other objects as role:NAME, profile:NAME, group:NAME or
-    territory:NAME. Exits with 0 even if drift remains: `plan` is the check.
+    An unexpected admin, or somebody who would regain access, is accepted only by name. Name other objects as
+    role:NAME, profile:NAME, group:NAME or territory:NAME. Exits with 0 even if drift remains: `plan` is the check.
 
     \b
     Examples:

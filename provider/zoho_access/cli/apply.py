@@ -1,6 +1,7 @@
 """`zoho-access apply`"""
 
 import sys
+from datetime import timedelta
 from pathlib import Path
 
 import click
@@ -9,14 +10,23 @@ from zoho_access.apply import carry_out, preflight, saved
 from zoho_access.cli import console, options
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.engine.reading import open_transport, read_both
+from zoho_access.model.dates import duration_words, parse_duration, today
 from zoho_access.model.errors import RefusedError, ZohoAccessError
 from zoho_access.model.org import Org
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import counted
 from zoho_access.plan.guards import Allowance, allowing
+from zoho_access.plan.staleness import with_date_refusals
 from zoho_access.report import outcome, text
 
-_SETTLED_BY_A_SAVED_PLAN = {"files": "--file", "fail_on": "--fail-on", "policies": "--policy"}
+_SETTLED_BY_A_SAVED_PLAN = {"files": "--file", "fail_on": "--fail-on", "strict": "--strict", "policies": "--policy"}
+
+
+def _duration(context: click.Context, parameter: click.Parameter, text: str | None) -> timedelta | None:
+    try:
+        return None if text is None else parse_duration(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
 
 
 @click.command()
@@ -28,16 +38,23 @@ _SETTLED_BY_A_SAVED_PLAN = {"files": "--file", "fail_on": "--fail-on", "policies
     metavar="N",
     help="Let up to N users be deactivated or lose admin rights, past the file's limits.",
 )
+@click.option("--max-age", metavar="TIME", callback=_duration, help="Refuse a saved plan that is older, such as 12h.")
 @options.files
 @options.terms
 @options.format_of("text", "json")
 def apply(
-    saved_plan: Path | None, yes: bool, allow_removals: int | None, files: tuple[Path, ...], terms: Terms, format: str
+    saved_plan: Path | None,
+    yes: bool,
+    allow_removals: int | None,
+    max_age: timedelta | None,
+    files: tuple[Path, ...],
+    terms: Terms,
+    format: str,
 ) -> int:
     """Make Zoho match the access file, or carry out a saved PLAN. Shows the changes and asks first.
 
-    Never deletes anything. Exits with 1 if it was refused or a change failed, and with 2 if findings remain that it
-    cannot cure.
+    Never deletes anything. Exits with 1 if it was refused or a change failed, and with 2 if findings at or above
+    --fail-on remain that it cannot cure.
 
     \b
     Examples:
@@ -48,12 +65,17 @@ def apply(
     plan, org = (_open(saved_plan), None) if saved_plan else _plan_now(files, terms)
     allowance = Allowance(allow_removals)
     for_a_program = format == "json"
-    console.show(text.render(allowing(plan, allowance), console.look(err=for_a_program)) + "\n", err=for_a_program)
+    shown = with_date_refusals(allowing(plan, allowance), today())
+    console.show(text.render(shown, console.look(err=for_a_program)) + "\n", err=for_a_program)
+    if saved_plan:
+        console.show(f"{_age_line(plan)}\n\n", err=for_a_program)
+    preflight.check_age(plan, max_age)
     preflight.check_plan(plan, terms.day)
     if plan.writes and not yes:
         if org:
             preflight.check_org(plan, org, allowance)
         _ask(plan)
+        preflight.check_age(plan, max_age)
         org = None  # it may have changed while the question stood
     try:
         with (
@@ -68,6 +90,11 @@ def apply(
     else:
         console.show(outcome.as_text(applied.result, console.look()))
     return applied.result.exit_code
+
+
+def _age_line(plan: Plan) -> str:
+    since = f"Zoho was read on {plan.read_at:%Y-%m-%d at %H:%M %Z}" if plan.read_at else f"counted from {plan.as_of}"
+    return f"This plan is {duration_words(preflight.age_of(plan))} old ({since})."
 
 
 def _open(path: Path) -> Plan:

@@ -61,7 +61,8 @@ class Decisions:
     def _decide(self, plan: Plan) -> None:
         by_subject = defaultdict(list)
         for each in plan.findings:
-            if each.rule in DRIFT_RULES and each.waiver is None and each.severity is not Severity.INFO:
+            is_drift = each.rule in DRIFT_RULES and each.rule != "duplicate-name"
+            if is_drift and each.waiver is None and each.severity is not Severity.INFO:
                 by_subject[each.subject].append(each)
         # Objects come first, since a permission that is accepted changes what its holders need.
         for subject in sorted(by_subject, key=lambda each: (is_email(each), each)):
@@ -153,6 +154,8 @@ class Decisions:
         before = 0 if is_another_person else self.standing(user)
         if self.standing(update.after()) > before and not self.is_named(user.email):
             self._hold(user.email, f"make {values.get('email', 'them')} an admin in the file")
+        elif update.after().active_on(self._day) > user.active_on(self._day) and not self.is_named(user.email):
+            self._hold(user.email, f"let them have access, though {user.why_inactive(self._day)}")
         else:
             self._accept(update, answered)
 

@@ -35,7 +35,11 @@ def _heading(org: Org) -> Iterator[str]:
         identity["id"] = org.info.id
     if identity:
         yield f"org: {flow(identity)}"
-    hidden = {each.name.strip() for each in org.profiles if each.admin_permissions and not each.builtin_admin}
+    # Offline, only the name Administrator tells the built-in profile, and Zoho translates it.
+    admin = (each for each in org.profiles if each.admin_permissions or each.builtin_admin)
+    hidden = {
+        each.name.strip() for each in admin if not (each.builtin_admin and name_key(each.name) == "administrator")
+    }
     if names := sorted(hidden - {""}):
         yield f"admin_profiles: {flow(names)}"
 

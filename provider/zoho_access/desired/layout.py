@@ -60,7 +60,7 @@ class _Elevation(Record):
 class _Waiver(Record):
     def read(self, node: Any, problems: Problems) -> Any:
         values = super().read(node, problems)
-        return Waiver(**{name: values.get(name) for name in self.keys}, location=location_of(node))
+        return Waiver(**{name: values[name] for name in self.keys if name in values}, location=location_of(node))
 
 
 class _Users:

@@ -47,6 +47,13 @@ class DesiredUser(Struct, frozen=True, kw_only=True):
     def active_on(self, day: date) -> bool:
         return self.status == "active" and (self.starts or day) <= day <= (self.until or day)
 
+    def why_inactive(self, day: date) -> str:
+        if self.status == "inactive":
+            return "they should be inactive"
+        if self.until and self.until < day:
+            return f"their access ended on {self.until}"
+        return f"their access begins on {self.starts}"
+
     def profile_on(self, day: date) -> str | None:
         if self.elevated and self.elevated.holds_on(day) and self.active_on(day):
             return self.elevated.profile

@@ -5,7 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from zoho_access.model.findings import Finding
-from zoho_access.model.plan import FORMAT_VERSION, Change
+from zoho_access.model.plan import Change
 
 
 class Outcome(Struct, frozen=True, kw_only=True):
@@ -16,7 +16,7 @@ class Outcome(Struct, frozen=True, kw_only=True):
 
 
 class Result(Struct, frozen=True, kw_only=True):
-    format_version: str = FORMAT_VERSION
+    format_version: str = "1.0"
     outcomes: tuple[Outcome, ...]
     remaining: tuple[Finding, ...] = ()  # failing findings that no write of this plan could cure
 

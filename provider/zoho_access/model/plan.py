@@ -1,6 +1,6 @@
 """The plan: what was found and what apply would write. Its JSON form is a stored, public format."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Any, Literal
 
 from msgspec import Struct
@@ -10,7 +10,7 @@ from zoho_access.model.findings import Finding, Location, Severity, Waiver
 from zoho_access.model.org import NotChecked
 from zoho_access.model.view import OrgView
 
-FORMAT_VERSION = "1.0"
+FORMAT_VERSION = "1.1"
 ObjectType = Literal["user", "role", "profile", "group", "territory"]
 
 
@@ -37,6 +37,9 @@ class Change(Struct, frozen=True, kw_only=True):
     basis: dict[str, Any] = {}  # values that the change leaves alone, but was reviewed against
     manual: str | None = None
     warning: str | None = None  # why Zoho will probably refuse it
+    first: dict[str, str] = {}  # written for a moment, so that Zoho takes the rest
+    undo: dict[str, str] = {}  # written if the rest fails
+    modified_at: str | None = None  # the user's Modified_Time as the plan read it
     introduced: bool | None = None  # with a base revision: whether the change since then causes it
 
 
@@ -71,6 +74,7 @@ class OrgName(Struct, frozen=True, kw_only=True):
     id: str | None = None
     name: str | None = None
     datacenter: str | None = None
+    environment: str | None = None  # production, sandbox, developer or bigin
 
 
 class Summary(Struct, frozen=True, kw_only=True):
@@ -87,6 +91,7 @@ class Plan(Struct, frozen=True, kw_only=True):
     kind: Literal["plan", "review", "validate"] = "plan"  # only a plan has seen Zoho
     verdict: Literal["clean", "drift"]
     as_of: date
+    read_at: datetime | None = None  # when Zoho was read, or the snapshot taken
     fail_on: Severity = Severity.LOW
     strict: bool = False  # each entry of not_checked is a finding too
     org: OrgName = OrgName()
@@ -97,6 +102,7 @@ class Plan(Struct, frozen=True, kw_only=True):
     resource_changes: tuple[Change, ...] = ()
     access_changes: tuple[AccessChange, ...] = ()  # new admins first
     not_checked: tuple[NotChecked, ...] = ()
+    not_managed: tuple[str, ...] = ()  # what the file leaves open, and so can never be drift
     unmanaged: Literal["report", "deactivate"] = "report"
     left_alone: int = 0  # undeclared users with access whom apply would not touch
     guards: GuardReport = GuardReport()

@@ -5,6 +5,7 @@ from datetime import date
 
 from msgspec.structs import replace
 
+from zoho_access.model.dates import today
 from zoho_access.model.desired import Desired
 from zoho_access.model.errors import InputError, ZohoError
 from zoho_access.model.findings import Finding, Severity
@@ -15,7 +16,10 @@ from zoho_access.model.view import OrgView
 from zoho_access.plan import member_drift, profile_drift, role_drift, user_drift
 from zoho_access.plan.context import Context, Drift
 from zoho_access.plan.guards import check_guards
-from zoho_access.plan.rehearsal import Rehearsal
+from zoho_access.plan.not_managed import not_managed
+from zoho_access.plan.object_drift import report_duplicate_names
+from zoho_access.plan.rehearsal import Rehearsal, rehearse
+from zoho_access.plan.staleness import with_date_refusals
 from zoho_access.plan.unknown_names import report_unknown_names
 from zoho_access.plan.views import desired_view, live_view
 from zoho_access.plan.waivers import NOTICES, WaiverIndex, elevation_notices, waiver_for, waiver_notices
@@ -36,7 +40,7 @@ _SECTION_RULES = {
 
 def file_plan(desired: Desired, day: date, fail_on: Severity = Severity.LOW) -> Plan:
     """A plan of the file alone, for policies to add to."""
-    return conclude(_outline(desired, desired_view(desired, day), fail_on), ())
+    return conclude(_outline(desired, None, day, fail_on), ())
 
 
 def drift_plan(
@@ -51,15 +55,16 @@ def drift_plan(
         admin_profiles=tuple(sorted(context.listed_admin_profiles)),
         granted_profiles=tuple(sorted(context.granted_profiles)),
     )
-    rehearsal = Rehearsal(org, context.changes, guards)
+    rehearsal = rehearse(org, context.changes, guards)
     made = rehearsal.parts_made()
     guards = check_guards(rehearsal)
     removed = set(guards.removals)
     leaving = {step.change.address for step in rehearsal.made if step.action == "deactivate"}
     live = live_view(context)
     plan = replace(
-        _outline(desired, desired_view(desired, day, org), fail_on),
+        _outline(desired, org, day, fail_on),
         kind="plan",
+        read_at=org.read_at,
         org=_org_name(org),
         summary=summary_of(live, org.api_calls),
         resource_changes=rehearsal.changes(),
@@ -69,9 +74,8 @@ def drift_plan(
         checked_rules=_drift_rules(desired),
         live=live,
     )
-    return conclude(
-        plan, [replace(each.finding, fixed_by_apply=_is_cured(each, made, removed, leaving)) for each in context.drifts]
-    )
+    found = [replace(each.finding, fixed_by_apply=_is_cured(each, made, removed, leaving)) for each in context.drifts]
+    return with_date_refusals(conclude(plan, found), today())
 
 
 def projected_view(plan: Plan, desired: Desired, org: Org) -> OrgView:
@@ -106,7 +110,8 @@ def _worst_first(finding: Finding) -> tuple[object, ...]:
     return finding.waiver is not None, -finding.severity.rank, finding.subject, finding.identity, finding.message
 
 
-def _outline(desired: Desired, view: OrgView, fail_on: Severity) -> Plan:
+def _outline(desired: Desired, org: Org | None, day: date, fail_on: Severity) -> Plan:
+    view = desired_view(desired, day, org)
     return Plan(
         kind="validate",
         verdict="clean",
@@ -115,6 +120,7 @@ def _outline(desired: Desired, view: OrgView, fail_on: Severity) -> Plan:
         org=OrgName(id=desired.org_id, datacenter=desired.datacenter),
         files=desired.files,
         summary=summary_of(view, 0),
+        not_managed=tuple(not_managed(desired, day, org)),
         unmanaged=desired.unmanaged,
         guards=GuardReport(limits=desired.guards),
         waivers=desired.waivers,
@@ -123,8 +129,8 @@ def _outline(desired: Desired, view: OrgView, fail_on: Severity) -> Plan:
 
 
 def _org_name(org: Org) -> OrgName:
-    info, datacenter = org.info, org.datacenter or None
-    return OrgName(id=info.id, name=info.name, datacenter=datacenter) if info else OrgName(datacenter=datacenter)
+    place = OrgName(datacenter=org.datacenter or None, environment=org.environment or None)
+    return replace(place, id=org.info.id, name=org.info.name) if org.info else place
 
 
 def summary_of(view: OrgView, api_calls: int) -> Summary:
@@ -160,6 +166,7 @@ def _compare(context: Context, declared_only: bool) -> None:
         member_drift.compare_groups(context, desired.groups)
     if desired.territories is not None:
         member_drift.compare_territories(context, desired.territories)
+    report_duplicate_names(context)
     report_unknown_names(context)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Generic, TypeVar
 
 from zoho_access.model.org import Group, Profile, Role, Territory
-from zoho_access.model.text import did_you_mean, name_key
+from zoho_access.model.text import did_you_mean, name_key, plural_of
 
 _Object = TypeVar("_Object", Role, Profile, Group, Territory)
 
@@ -17,6 +17,7 @@ class Catalog(Generic[_Object]):
         self._ids_by_key: dict[str, list[str]] = {}
         self._found: dict[str, _Object | None] = {}  # thousands of users ask for the same few names
         self._hints: dict[str, str] = {}
+        self.duplicates: dict[str, list[_Object]] = {}  # by name key: those that a lookup could not tell apart
         for each in objects or ():
             self.put(each)
 
@@ -37,10 +38,17 @@ class Catalog(Generic[_Object]):
 
     def _find(self, name: str) -> _Object | None:
         """Where look-alikes exist, only the exact spelling picks one."""
-        found = [self.by_id[each] for each in self._ids_by_key.get(name_key(name), ())]
-        if len(found) > 1:
-            found = [each for each in found if each.name == name]
-        return found[0] if len(found) == 1 else None
+        alike = self.alike(name)
+        exact = [each for each in alike if each.name == name] if len(alike) > 1 else alike
+        if len(exact) != 1 and alike:
+            self.duplicates[name_key(name)] = exact or alike
+        return exact[0] if len(exact) == 1 else None
+
+    def alike(self, name: str) -> list[_Object]:
+        return [self.by_id[each] for each in self._ids_by_key.get(name_key(name), ())]
+
+    def is_ambiguous(self, name: str) -> bool:
+        return self.named(name) is None and name_key(name) in self._ids_by_key
 
     def spelling(self, name: str) -> str:
         found = self.named(name)
@@ -52,12 +60,12 @@ class Catalog(Generic[_Object]):
     def absence(self, name: str) -> str:
         """Why `named` finds nothing."""
         if name_key(name) in self._ids_by_key:
-            return f"Several {self.noun}s in Zoho are named like '{name}'. Rename one."
+            return f"Several {plural_of(self.noun)} in Zoho are named like '{name}'. Rename one."
         if (hint := self._hints.get(name)) is None:
             hint = self._hints[name] = did_you_mean(name, (each.name for each in self))
         if self.complete:
             return f"Zoho has no {self.noun} '{name}'.{hint}"
-        return f"Nobody holds a {self.noun} '{name}', and the list of {self.noun}s was not read.{hint}"
+        return f"Nobody holds a {self.noun} '{name}', and the list of {plural_of(self.noun)} was not read.{hint}"
 
 
 def ancestors(catalog: "Catalog[Role] | Catalog[Territory]", item_id: str) -> list[str]:

@@ -78,6 +78,12 @@ def _protected_users(rehearsal: Rehearsal) -> Iterator[Refusal]:
         verb = "deactivated" if caller.id in leaving else "demoted"
         cure = "Correct the file, or sign in as another admin."
         yield Refusal("own-user", f"{caller.subject} is the token's own user and would be {verb}. {cure}")
+    if caller is None and any(map(_can_lock_out, rehearsal.made)):
+        yield Refusal(
+            "own-user",
+            "Zoho did not say who the token's own user is, and these changes could lock them out. "
+            "Try again, or make the changes in Zoho.",
+        )
     if super_admin and _is_demoted(rehearsal, super_admin):
         yield Refusal(
             "super-admin", f"{super_admin.subject} is the super admin and would be demoted. Correct the file."
@@ -90,6 +96,12 @@ def _protected_users(rehearsal: Rehearsal) -> Iterator[Refusal]:
             yield Refusal(
                 "super-admin", f"{listed(at_risk)} would lose admin rights, and may be the super admin. {cure}"
             )
+
+
+def _can_lock_out(step: Step) -> bool:
+    if step.change.change.before is None:
+        return False
+    return step.action in ("deactivate", "permit") or (step.action == "edit" and "profile" in step.values)
 
 
 def _is_demoted(rehearsal: Rehearsal, user: User) -> bool:

@@ -28,6 +28,7 @@ class Ledger:
 
     def load(self, org: Org) -> None:
         self.origin = org
+        self._samples: dict[str, object] = {}
         self.roles = Catalog("role", org.roles, complete=org.roles_listed)
         self.profiles = Catalog("profile", org.profiles, complete=org.profiles_listed)
         self.groups = Catalog("group", org.groups)
@@ -70,7 +71,7 @@ class Ledger:
         """The user or object that a change is about, if it exists."""
         if change.type == "user":
             return self.users.get(change.id) if change.id else self.user(change.name)
-        catalog = self._catalog(change.type)
+        catalog = self.catalog(change.type)
         return catalog.by_id.get(change.id) if change.id else catalog.named(change.name)
 
     def member(self, kind: str, name: str) -> Member | None:
@@ -127,6 +128,8 @@ class Ledger:
         target = self.target(step.change)
         if target is None:
             return False
+        if step.until and self.holds(step.until):
+            return True
         if step.action in ("join", "leave"):
             return (self.held(target, *step.member) is not None) == (step.action == "join")
         if step.action == "permit":
@@ -137,6 +140,25 @@ class Ledger:
             values = {key: value for key, value in values.items() if self.value(target, key) is not None}
         return all(self.has(target, key, value) for key, value in values.items())
 
+    def field_like(self, key: str, user: User | None) -> object:
+        """A value that shows a field's type: the user's own or, where they have none, anybody's."""
+        if user and (own := user.fields.get(key)) is not None:
+            return own
+        if key not in self._samples:
+            values = (each.fields.get(key) for each in self.origin.users)
+            self._samples[key] = next((value for value in values if value is not None), None)
+        return self._samples[key]
+
+    def structured_fields(self, step: Step) -> list[str]:
+        """The keys of a user's step that are lookups or lists in Zoho."""
+        user = self.target(step.change)
+        return [key for key in step.values if isinstance(self.field_like(key, user), dict | list)]
+
+    @property
+    def has_managers(self) -> bool:
+        """An org whose hierarchy is its role tree refuses a manager, by Zoho's specification."""
+        return not (self.origin.info and self.origin.info.hierarchy == "Role_Hierarchy")
+
     def resolve(self, step: Step) -> dict[str, Any]:
         """A user step's values, with references in place of names and each field in its type."""
         target = self.target(step.change)
@@ -145,13 +167,13 @@ class Ledger:
             if target and self.has(target, key, text):
                 continue
             if key in ("role", "profile"):
-                found = self._catalog(key).named(text)
+                found = self.catalog(key).named(text)
                 resolved[key] = Ref(found.id, found.name) if found else None
             elif key == "reports_to":
                 manager = self.user(text)
                 resolved[key] = Ref(manager.id, manager.name) if manager else None
             else:
-                resolved[key] = typed_field(text, target.fields.get(key) if target else None)
+                resolved[key] = typed_field(text, self.field_like(key, target))
         return resolved
 
     # Following
@@ -228,7 +250,7 @@ class Ledger:
             edits["manager_id"] = manager.id if manager else ""
         return replace(user, **edits, fields=user.fields | values)
 
-    def _catalog(self, kind: str) -> Catalog[Any]:
+    def catalog(self, kind: str) -> Catalog[Any]:
         catalogs: dict[str, Catalog[Any]] = {"role": self.roles, "profile": self.profiles, "group": self.groups}
         return catalogs.get(kind, self.territories)
 

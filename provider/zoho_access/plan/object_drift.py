@@ -6,6 +6,7 @@ from typing import Any
 from zoho_access.model.desired import DesiredGroup, DesiredProfile, DesiredRole, DesiredTerritory
 from zoho_access.model.plan import Change, Edit, ObjectType, address
 from zoho_access.model.rules import finding
+from zoho_access.model.text import counted, listed, name_key, plural_of
 from zoho_access.plan.catalog import Catalog
 from zoho_access.plan.context import Context
 
@@ -16,10 +17,30 @@ def report_undeclared(context: Context, catalog: Catalog[Any], declared: Iterabl
     known = {found.id for want in declared if (found := catalog.named(want.name))}
     location = context.desired.locations.get(section)
     for item in catalog:
-        if item.id not in known:
+        if item.id not in known and not _is_duplicate(catalog, item):
             message = f"Zoho has the {catalog.noun} {item.name}, which is not under {section} in the file."
             subject = f"{catalog.noun}:{item.name}"
             context.report(finding(f"unexpected-{catalog.noun}", subject, message, location=location))
+
+
+def _is_duplicate(catalog: Catalog[Any], item: Any) -> bool:
+    catalog.named(item.name)
+    return item in catalog.duplicates.get(name_key(item.name), ())
+
+
+def report_duplicate_names(context: Context) -> None:
+    """One finding for each name that was looked up and fits several objects."""
+    catalogs: list[Catalog[Any]] = [context.roles, context.profiles, context.groups, context.territories]
+    for catalog in catalogs:
+        section = plural_of(catalog.noun)
+        places = {name_key(each.name): each.location for each in getattr(context.desired, section) or ()}
+        for key, twins in catalog.duplicates.items():
+            message = (
+                f"Zoho has {counted(len(twins), catalog.noun)} of this name (ids {listed(each.id for each in twins)}), "
+                "so nothing that rests on the name is checked or changed. Rename all but one in Zoho."
+            )
+            subject = f"{catalog.noun}:{twins[0].name}"
+            context.report(finding("duplicate-name", subject, message, location=places.get(key)))
 
 
 class Subject:
@@ -35,6 +56,8 @@ class Subject:
         return self._context.report(found, address(self._kind, self.name), cure)
 
     def report_missing(self, after: dict[str, Any], manual: str | None = None) -> None:
+        if self._catalog.is_ambiguous(self.name):
+            return
         if self.report(f"missing-{self._kind}", self._catalog.absence(self.name), ["name"]):
             self.propose(None, after, manual)
 

@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 
 from zoho_access.model.org import Group, Profile, Territory, User
 from zoho_access.model.plan import address
-from zoho_access.model.text import counted, name_key
+from zoho_access.model.text import counted, listed, name_key
 from zoho_access.plan.catalog import ancestors
 from zoho_access.plan.ledger import Ledger
 from zoho_access.plan.members import catalog_for
 from zoho_access.plan.steps import PERSONAL_FIELDS, Step
 
 _MOST_GROUP_MEMBERS = 200
-_SUITES = {"zohoone": "Zoho One", "crmplus": "CRM Plus"}
 
 
 class Kind(Enum):
@@ -33,6 +32,12 @@ def obstacle_to(step: Step, ledger: Ledger) -> Obstacle | None:
         return Obstacle(Kind.RULE, f"The {step.change.type} does not exist yet.")
     if target is not None and step.action == "create":
         return Obstacle(Kind.RULE, f"The {step.change.type} exists already, with other values.")
+    if (
+        step.change.type != "user"
+        and target is None
+        and (catalog := ledger.catalog(step.change.type)).alike(step.change.name)
+    ):
+        return Obstacle(Kind.RULE, catalog.absence(step.change.name))
     if reason := next(_RULES[step.change.type](step, ledger, target), None):
         return Obstacle(Kind.RULE, reason)
     left, least = _admins_left(step, ledger, target), ledger.guards.limits.min_admins
@@ -42,6 +47,12 @@ def obstacle_to(step: Step, ledger: Ledger) -> Obstacle | None:
         )
     if isinstance(target, User) and (reason := next(_hierarchy_doubts(step, ledger, target), None)):
         return Obstacle(Kind.DOUBT, reason)
+    if isinstance(target, Group) and (inner := [each.name for each in target.members if each.kind == "groups"]):
+        return Obstacle(
+            Kind.DOUBT,
+            f"It holds the group {listed(inner)}, which Zoho's specification does not allow in an update. "
+            "Apply checks that it stays.",
+        )
     return None
 
 
@@ -51,9 +62,9 @@ def _user_rules(step: Step, ledger: Ledger, user: User | None) -> Iterator[str]:
         yield from _invitation_rules(step, ledger)
     else:
         yield from _edit_rules(step, ledger, user)
-    if "role" in values:
-        yield from _usable(ledger, "role", values["role"])
-    # A reactivated user is back with their old profile, unless the new one can be given at once.
+    # A reactivated user is back with their old role and profile, unless the new ones can be given at once.
+    if role := (step.change.change.after if step.action == "reactivate" else values).get("role"):
+        yield from _usable(ledger, "role", role)
     profile = values.get("profile")
     if step.action == "reactivate" and user and user.profile:
         profile = step.change.change.after.get("profile", user.profile.name)
@@ -72,8 +83,8 @@ def _user_rules(step: Step, ledger: Ledger, user: User | None) -> Iterator[str]:
 
 def _invitation_rules(step: Step, ledger: Ledger) -> Iterator[str]:
     info = ledger.origin.info
-    if info and (suite := _SUITES.get(info.edition)):
-        yield f"{suite} adds users in its own admin panel, not through the CRM API."
+    if info and info.suite:
+        yield f"{info.suite} adds users in its own admin panel, not through the CRM API."
     if info and info.environment == "sandbox":
         yield "Users cannot be added to a sandbox through the API."
     if missing := [key for key in ("role", "profile") if key not in step.values]:
@@ -90,12 +101,12 @@ def _edit_rules(step: Step, ledger: Ledger, user: User) -> Iterator[str]:
     if step.action == "deactivate" and ledger.super_admin and user.id == ledger.super_admin.id:
         yield "The super admin cannot be deactivated. Hand that over in Zoho first."
     if "email" in step.values:
-        if user.confirmed or (info and info.edition == "crmplus"):
+        if user.confirmed or (info and info.suite == "CRM Plus"):
             yield "A confirmed user's email, or any in CRM Plus, is changed only in their own Zoho account."
         yield from _email_free(ledger, step.values["email"])
     if not PERSONAL_FIELDS.isdisjoint(step.values) and user.id != ledger.origin.current_user_id:
         yield "Only the user can change their own time zone, language and name formats."
-    if structured := [key for key in step.values if isinstance(user.fields.get(key), dict | list)]:
+    if structured := ledger.structured_fields(step):
         yield f"The field {structured[0]} is a lookup or a list, which cannot be set from text."
 
 
@@ -150,7 +161,7 @@ def _member_rules(step: Step, ledger: Ledger, holder: Group | Territory | None) 
     member = ledger.member(kind, name) if step.action == "join" else ledger.held(holder, kind, name)
     if kind == "groups":
         yield "The API cannot put a group into a group, or take one out."
-    if member is None:
+    if member is None or (kind != "users" and catalog_for(ledger, kind).is_ambiguous(name)):
         yield f"{name} is not an active user." if kind == "users" else catalog_for(ledger, kind).absence(name)
     elif isinstance(holder, Group):
         if len(holder.members) + (step.action == "join") > _MOST_GROUP_MEMBERS:
@@ -183,6 +194,10 @@ def _admins_left(step: Step, ledger: Ledger, target: Any) -> int:
 
 def _hierarchy_doubts(step: Step, ledger: Ledger, user: User) -> Iterator[str]:
     if not step.values.keys() & {"role", "reports_to"}:
+        return
+    if not ledger.has_managers:
+        if "reports_to" in step.values:
+            yield "This org's hierarchy is its role tree, and Zoho's specification allows no manager there."
         return
     values = ledger.resolve(step)
     role = values.get("role", user.role)

@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from msgspec.structs import replace
+
 from zoho_access.model.org import Org
-from zoho_access.model.plan import Change, GuardReport
+from zoho_access.model.plan import Change, Edit, GuardReport
 from zoho_access.plan.ledger import Ledger
 from zoho_access.plan.obstacles import Kind
 from zoho_access.plan.schedule import Schedule
@@ -50,5 +52,36 @@ class Rehearsal:
             groups[step.change.address, roots.get(step.change.address, obstacle).reason].append(step)
         for (_, manual), steps in groups.items():
             overruled = (self.schedule.overruled.get(step) for step in steps)
-            warning = next((each.reason for each in overruled if each and each.kind is Kind.DOUBT), None)
+            doubt = next((each.reason for each in overruled if each and each.kind is Kind.DOUBT), None)
+            warning = " ".join(filter(None, [doubt, None if manual else steps[0].change.warning])) or None
             yield change_of(steps, manual=manual, warning=warning)
+
+    def doubted_ids(self) -> set[str | None]:
+        return {step.change.id for step, found in self.schedule.overruled.items() if found.kind is Kind.DOUBT}
+
+
+def rehearse(org: Org, changes: Sequence[Change], guards: GuardReport) -> Rehearsal:
+    """A manager and a report who move together block each other, unless the report's manager is cleared first."""
+    plain = Rehearsal(org, changes, guards)
+    doubted = plain.doubted_ids() - {None}
+    managers = {user.id: user.manager_id for user in org.users if user.id in doubted and user.manager_id in doubted}
+    while managers and plain.ledger.has_managers:
+        names = {key: plain.ledger.email_of(manager or "") for key, manager in managers.items()}
+        tried = Rehearsal(
+            org, [_cleared(each, names[each.id]) if each.id in names else each for each in changes], guards
+        )
+        blocked = (step for step in tried.schedule.blocked if step.values.keys() & {"role", "reports_to"})
+        stuck = tried.doubted_ids() | {step.change.id for step in blocked}
+        helped = {key: manager for key, manager in managers.items() if stuck.isdisjoint((key, manager))}
+        if helped == managers:
+            return tried
+        managers = helped
+    return plain
+
+
+def _cleared(change: Change, manager: str) -> Change:
+    before, after = change.change.before or {}, change.change.after
+    if change.manual or change.type != "user" or after.get("reports_to") == "":
+        return change
+    edit = Edit(("update",), before | {"reports_to": manager}, {"reports_to": manager} | after)
+    return replace(change, change=edit, first={"reports_to": ""}, undo=change.undo or {"reports_to": manager})

@@ -8,7 +8,7 @@ from zoho_access.model.org import VITAL_PERMISSIONS
 from zoho_access.model.plan import Change
 from zoho_access.plan.ledger import Ledger
 from zoho_access.plan.obstacles import Kind, Obstacle, obstacle_to
-from zoho_access.plan.steps import Step, steps_of
+from zoho_access.plan.steps import Step, parted, steps_of
 
 
 class _Phase(IntEnum):
@@ -34,7 +34,7 @@ class Schedule:
         self._rehearsal = rehearsal
         writes = [change for change in changes if change.manual is None]
         depths = _manager_depths(writes)
-        steps = [step for change in writes for step in steps_of(change)]
+        steps = [part for change in writes for step in steps_of(change) for part in _calls_for(step, ledger)]
         self._pending = sorted(steps, key=lambda step: (_phase(step, ledger), depths.get(step.change.name, 0)))
         self._unfinished = Counter(step.change.address for step in steps)
         self.in_place: list[Step] = []
@@ -61,13 +61,18 @@ class Schedule:
         for step in steps if Kind.DOUBT in overrule else ():
             if (doubt := obstacle_to(step, self._ledger)) and doubt.kind is Kind.DOUBT:
                 self.overruled[step] = doubt
+        waiting = set()
         for step in steps:
             if self._ledger.holds(step):
                 self.in_place.append(step)
             else:
                 obstacle = obstacle_to(step, self._ledger)
-                if (not impatient and self._is_early(step)) or (obstacle and obstacle.kind not in overrule):
+                early = not impatient and (step.change.address in waiting or self._is_early(step))
+                if early or (obstacle and obstacle.kind not in overrule):
                     self._pending.append(step)
+                    # A user's steps are made in order, so that a run that was cut off can be told from an undone one.
+                    if step.change.type == "user" and not self._rehearsal:
+                        waiting.add(step.change.address)
                     continue
                 if obstacle:
                     self.overruled[step] = obstacle
@@ -84,16 +89,23 @@ class Schedule:
 
     def _part_roles_from_managers(self) -> bool:
         """When one of the two is impossible, the other is still worth making."""
-        parted = []
+        steps = []
         for step in self._pending:
             both = step.change.type == "user" and step.values.keys() == {"role", "reports_to"}
             if both and (obstacle := obstacle_to(step, self._ledger)) and obstacle.kind is Kind.RULE:
-                parted += [Step(step.change, "edit", {key: value}) for key, value in step.values.items()]
+                steps += parted(step, ["reports_to"])
                 self._unfinished[step.change.address] += 1
             else:
-                parted.append(step)
-        grew, self._pending = len(parted) > len(self._pending), parted
+                steps.append(step)
+        grew, self._pending = len(steps) > len(self._pending), steps
         return grew
+
+
+def _calls_for(step: Step, ledger: Ledger) -> list[Step]:
+    """What Zoho will not take goes in a call of its own, so that the rest does not fail with it."""
+    if step.change.type != "user":
+        return [step]
+    return parted(step, [*ledger.structured_fields(step), *(() if ledger.has_managers else ["reports_to"])])
 
 
 def _phase(step: Step, ledger: Ledger) -> _Phase:

@@ -1,13 +1,20 @@
 """Whether a plan that was reviewed earlier still fits the org."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from zoho_access.model.org import MEMBER_KINDS, Org
-from zoho_access.model.plan import Change, GuardReport, Plan
+from msgspec.structs import replace
+
+from zoho_access.model.desired import Elevation
+from zoho_access.model.org import MEMBER_KINDS, Org, User
+from zoho_access.model.plan import Change, GuardReport, Plan, Refusal
 from zoho_access.model.text import listed
+from zoho_access.model.view import Person
 from zoho_access.plan.ledger import Ledger
+from zoho_access.plan.steps import parted, steps_of
+from zoho_access.plan.waivers import WaiverIndex, waiver_for
 
 
 def other_org(plan: Plan, org: Org) -> str | None:
@@ -22,19 +29,72 @@ def other_org(plan: Plan, org: Org) -> str | None:
     return None if same else f"The plan was made for {there}, and these credentials are for {here}."
 
 
-def lapsed_grants(plan: Plan, day: date) -> Iterator[str]:
-    """Access that the plan would give, though its last day has passed since the plan was made."""
-    people = {person.email: person for person in plan.desired.users} if day > plan.as_of else {}
-    for change in plan.writes:
-        person, after = people.get(change.name), change.change.after
-        if change.type != "user" or person is None or not person.active:
+def untimely_grants(plan: Plan, day: date) -> Iterator[str]:
+    """Access that the plan would give on `day`, though it has ended by then or has not begun."""
+    if day == plan.as_of or not plan.writes:
+        return
+    people = {person.email: person for person in plan.desired.active}
+    for email, keys in _granted_keys(plan).items():
+        if (person := people.get(email)) is None:
             continue
-        joins = change.change.before is None or "status" in after
-        if joins and person.until and person.until < day:
-            yield f"The access of {person.email} ended on {person.until}."
-        elevated = person.elevated
-        if (joins or "profile" in after) and elevated and elevated.holds_on(plan.as_of) and elevated.until < day:
-            yield f"The elevation of {person.email} ended on {elevated.until}."
+        if why := _outside(person, day):
+            yield f"The access of {email} {why}."
+        elif (elevated := person.elevated) and keys & {"status", "profile"}:
+            if elevated.holds_on(plan.as_of) and (why := _outside(elevated, day)):
+                yield f"The elevation of {email} {why}."
+            elif elevated.holds_on(day) > elevated.holds_on(plan.as_of) and email in plan.guards.new_admins:
+                yield f"{email} holds the profile {elevated.profile} until {elevated.until}, and is no admin before."
+    waivers = WaiverIndex(plan.waivers)
+    for found in (each for each in plan.findings if each.fixed_by_apply and each.subject not in plan.guards.removals):
+        if waiver := waiver_for(found, waivers.candidates(found), day):
+            yield f"The waiver of {found.rule} for {found.subject} lasts until {waiver.until}."
+
+
+def with_date_refusals(plan: Plan, day: date) -> Plan:
+    """The plan with what an apply on `day` would refuse because of its dates."""
+    others = (each for each in plan.guards.refusals if each.guard != "as-of")
+    refusals = (*others, *(Refusal("as-of", reason) for reason in untimely_grants(plan, day)))
+    return replace(plan, guards=replace(plan.guards, refusals=refusals))
+
+
+def _outside(span: Person | Elevation, day: date) -> str | None:
+    if span.until and span.until < day:
+        return f"ended on {span.until}"
+    return f"has not begun: it starts on {span.starts}" if span.starts and span.starts > day else None
+
+
+def _granted_keys(plan: Plan) -> dict[str, set[str]]:
+    """By email, the keys through which somebody would gain something."""
+    keys: dict[str, set[str]] = defaultdict(set)
+    for change in plan.writes:
+        before, after = change.change.before or {}, change.change.after
+        if change.type != "user":
+            for email in set(after.get("users", ())) - set(before.get("users", ())):
+                keys[email].add("users")
+        elif change.change.before is None or is_grant(change, plan):
+            keys[change.name].update(after)
+    return keys
+
+
+def is_grant(change: Change, plan: Plan) -> bool:
+    """Whether a change to a user can give them, or their new manager, something that they lack."""
+    after = change.change.after
+    if change.type != "user" or "status" in after:
+        return after.get("status") == "active"
+    return (
+        "role" in after
+        or bool(after.get("reports_to"))
+        or ("profile" in after and change.name not in plan.guards.removals)
+    )
+
+
+def _repeats_a_grant(change: Change, user: User, plan: Plan, ledger: Ledger) -> bool:
+    """Whether somebody may have taken the grant back. Only a run that was cut off leaves just its first steps."""
+    if change.modified_at in (None, user.modified_at) or not is_grant(change, plan):
+        return False
+    steps = (part for step in steps_of(change) for part in parted(step, () if change.first else ["reports_to"]))
+    in_place = [ledger.holds(step) for step in steps]
+    return not in_place[0] or in_place != sorted(in_place, reverse=True)
 
 
 def moved_subjects(plan: Plan, org: Org) -> Iterator[str]:
@@ -50,7 +110,11 @@ def moved_subjects(plan: Plan, org: Org) -> Iterator[str]:
         elif target is not None:
             if change.type != "user" and target.name != change.name:
                 yield f"{change.name} is now named {target.name}."
-            yield from (f"{change.name}: {difference}." for difference in _moved_values(change, target, ledger))
+            moved = [f"{change.name}: {difference}." for difference in _moved_values(change, target, ledger)]
+            yield from moved
+            if not moved and isinstance(target, User) and _repeats_a_grant(change, target, plan, ledger):
+                by = f" by {target.modified_by}" if target.modified_by else ""
+                yield f"{change.name} was modified{by} after the plan read Zoho, so this grant may no longer be meant."
 
 
 def _is_deleted(email: str, ledger: Ledger) -> bool:
@@ -73,7 +137,8 @@ def _moved_values(change: Change, target: Any, ledger: Ledger) -> Iterator[str]:
         # A creation that was cut short leaves its later values empty or unsent.
         reviewed = basis.get(key) if key not in after else before.get(key) if before else ""
         unset = before is None and key in after and live is None
-        if not (unset or any(ledger.has(target, key, value) for value in (reviewed, after.get(key, reviewed)))):
+        allowed = (reviewed, after.get(key, reviewed), change.first.get(key, reviewed))
+        if not (unset or any(ledger.has(target, key, value) for value in allowed)):
             yield f"{key} is now '{live}', and the plan expects '{reviewed or after.get(key, '')}'"
 
 

@@ -1,6 +1,6 @@
 """Breaks changes into steps of one call each, and puts steps together again."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -20,6 +20,8 @@ class Step:
     change: Change
     action: Action
     values: dict[str, Any] = field(default_factory=dict)  # for join and leave, one kind and one name
+    until: "Step | None" = None  # for a value that is held only for a moment: the step that replaces it
+    unmarked: bool = False  # for leave: the list is sent without the leaver, who is not marked for removal
 
     @property
     def member(self) -> tuple[str, str]:
@@ -49,7 +51,12 @@ def _user_steps(change: Change) -> Iterator[Step]:
         yield Step(change, "create", take(*sorted(rest.keys() - PERSONAL_FIELDS - {"reports_to"})))
     if status.get("status") == "active":
         yield Step(change, "reactivate", status)
-    for values in (take("profile"), take("role", "reports_to"), take("email"), take(*sorted(PERSONAL_FIELDS)), rest):
+    if profile := take("profile"):
+        yield Step(change, "edit", profile)
+    if place := take("role", "reports_to"):
+        move = Step(change, "edit", place)
+        yield from [Step(change, "edit", change.first, until=move), move] if change.first else [move]
+    for values in (take("email"), take(*sorted(PERSONAL_FIELDS)), rest):
         if values:
             yield Step(change, "edit", values)
     if status.get("status") == "inactive":
@@ -69,18 +76,31 @@ def _object_steps(change: Change) -> Iterator[Step]:
         yield from (Step(change, "leave", {kind: name}) for name in sorted(held - wanted))
 
 
-def change_of(steps: Sequence[Step], **notes: str | None) -> Change:
+def parted(step: Step, keys: Iterable[str]) -> list[Step]:
+    """The step without these keys, and then an edit of its own for them."""
+    moved = {key: step.values[key] for key in keys if key in step.values}
+    kept = {key: value for key, value in step.values.items() if key not in moved}
+    return [Step(step.change, step.action, kept), Step(step.change, "edit", moved)] if kept and moved else [step]
+
+
+def undo_of(change: Change) -> Step | None:
+    return Step(change, "deactivate" if "status" in change.undo else "edit", change.undo) if change.undo else None
+
+
+def change_of(steps: Sequence[Step], **notes: Any) -> Change:
     """The part of one change that these steps make."""
     change = steps[0].change
     old = change.change.before or {}
     after: dict[str, Any] = {}
-    for step in steps:
+    for step in (step for step in steps if step.until is None):
         if step.action in ("join", "leave"):
             kind, name = step.member
             after.setdefault(kind, set(old.get(kind, ()))).symmetric_difference_update({name})
         else:
             after |= {"permissions": step.values} if step.action == "permit" else step.values
     after = {key: sorted(value) if isinstance(value, set) else value for key, value in sorted(after.items())}
+    if notes.get("manual"):
+        notes |= {"first": {}, "undo": {}}
     if any(step.action == "create" for step in steps):
         return replace(change, change=Edit(("create",), None, after), **notes)
     untouched = {key: value for key, value in old.items() if key not in after and key in ("role", "profile", "status")}

@@ -16,6 +16,8 @@ from zoho_access.plan.unknown_names import name_hints
 from zoho_access.plan.user_records import live_values, records, wanted_values
 
 _BASIS = ("email", "status", "role", "profile")
+_NO_FIRST_NAME = "Zoho's newest specification needs a first name for an invitation. Add first_name."
+_CLEARED_FIRST_NAME = "Zoho's newest specification does not let a first name be empty."
 _FIELD_CURE = " Check the field's API name."
 _UNSENT_CURES = dict.fromkeys(("role", "profile", "first_name", "last_name"), "")
 _UNSENT_CURES["reports_to"] = " Switch on reporting hierarchy in Zoho."
@@ -79,7 +81,10 @@ def _absent(context: Context, want: DesiredUser, gone: User | None) -> None:
     manual = f"Another user has the email {want.email}." if taken else None
     if context.report(found, where, ["email"]):
         edit = Edit(("create",), None, after)
-        context.changes.append(Change(address=where, type="user", name=want.email, change=edit, manual=manual))
+        warning = None if manual or "first_name" in after else _NO_FIRST_NAME
+        context.changes.append(
+            Change(address=where, type="user", name=want.email, change=edit, manual=manual, warning=warning)
+        )
 
 
 def _last_modified(user: User) -> LastModified | None:
@@ -125,13 +130,15 @@ class _Subject:
     def report_differences(self, keys: set[str]) -> None:
         assert self._want
         user, context = self._user, self._context
+        keys = keys - self._held_duplicates()
         expected_admin = self._want.active_on(context.day) and context.holds_wanted_profile(self._want, user)
         expected_admin = expected_admin and bool(user.profile and context.known_as_admin(user.profile.id))
         ungranted = bool(self._admin_reason) and not expected_admin
         if ungranted and user.status == "active":
             leaves_as_admin = "status" in keys and self._wants_admin_profile()
-            self._report_unexpected_admin(keys & ({"status"} if leaves_as_admin else {"status", "profile"}))
-            keys = keys - {"status", "profile"}
+            stands = self._report_unexpected_admin(keys & ({"status"} if leaves_as_admin else {"status", "profile"}))
+            # Its waiver excuses the profile, and never access that the file denies.
+            keys = keys - ({"status", "profile"} if stands else {"profile"})
         elif ungranted and "profile" not in keys:
             self.report_standing()
         for key in sorted(keys):
@@ -156,12 +163,19 @@ class _Subject:
             self._to_change &= safe
         self._propose(self._to_change)
 
+    def _held_duplicates(self) -> set[str]:
+        """Where they hold one of several roles or profiles of the wanted name, `duplicate-name` says it all."""
+        catalogs = {"role": self._context.roles} | ({} if self._admin_reason else {"profile": self._context.profiles})
+        same = (key for key in catalogs if name_key(self._wanted.get(key, "")) == name_key(self._live[key]))
+        return {key for key in same if catalogs[key].is_ambiguous(self._wanted.get(key, ""))}
+
     def _wants_admin_profile(self) -> bool:
         context, name = self._context, self._wanted.get("profile", "")
         profile = context.profiles.named(name)
         return name_key(name) in context.granted_profiles or bool(profile and profile.id in context.admin_reasons)
 
-    def _report_unexpected_admin(self, keys: set[str]) -> None:
+    def _report_unexpected_admin(self, keys: set[str]) -> bool:
+        """False if it is waived."""
         assert self._want
         manual, profile = None, self._wanted.get("profile")
         if "status" in keys:
@@ -180,8 +194,9 @@ class _Subject:
             manual = "The file does not say which profile they should hold instead. Add one."
         message = f"{self._admin_words()}, {why}.{name_hints(self._context, profile=profile)}"
         found = self._finding("unexpected-admin", message, "profile")
-        if self._report(found, keys) and manual and not self._profile_is_being_cured():
+        if (stands := self._report(found, keys)) and manual and not self._profile_is_being_cured():
             self._propose((), manual)
+        return stands
 
     def _profile_is_being_cured(self) -> bool:
         """Whether the file switches off every permission that makes the user's profile an admin profile."""
@@ -203,12 +218,7 @@ class _Subject:
 
     def _why_inactive(self) -> str:
         assert self._want
-        want = self._want
-        if want.status == "inactive":
-            return "should be inactive"
-        if want.until and want.until < self._context.day:
-            return f"their access ended on {want.until}"
-        return f"their access begins on {want.starts}"
+        return self._want.why_inactive(self._context.day).removeprefix("they ")
 
     def _difference(self, key: str) -> Finding:
         wanted, live = self._wanted[key], self._live[key]
@@ -240,6 +250,7 @@ class _Subject:
         changed = sorted(keys)
         if changed or manual:
             before, after = ({key: values[key] for key in changed} for values in (self._live, self._wanted))
+            is_rehire = after.get("status") == "active" and bool(after.keys() & {"role", "profile"})
             self._context.changes.append(
                 Change(
                     address=self._address,
@@ -249,5 +260,8 @@ class _Subject:
                     change=Edit(("update",), before, after),
                     basis={key: self._live[key] for key in _BASIS if key not in after},
                     manual=manual,
+                    warning=_CLEARED_FIRST_NAME if after.get("first_name") == "" and not manual else None,
+                    undo={"status": "inactive"} if is_rehire and not manual else {},
+                    modified_at=self._user.modified_at,
                 )
             )

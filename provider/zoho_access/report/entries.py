@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from zoho_access.model.findings import Finding, Location, Severity
 from zoho_access.model.plan import AccessChange, Change, Plan
 from zoho_access.model.rules import RULES
-from zoho_access.report.words import describe, modified_line
+from zoho_access.report.words import describe, modified_line, refusals
 
 Status = Literal["failing", "not failing", "waived", "note"]
 
@@ -84,7 +84,7 @@ def entries(plan: Plan) -> Iterator[Entry]:
     """Everything to report, in the order in which it should survive a size limit."""
     for gap in plan.noted_gaps:
         yield Entry("not-checked", Severity.INFO, "note", gap.what, f"Not checked: {gap.reason}")
-    for refusal in plan.guards.refusals:
+    for refusal in refusals(plan):
         yield Entry("guard-refusal", Severity.INFO, "note", refusal.guard, f"Apply would refuse: {refusal.message}")
     yield from (_finding(each, plan) for each in plan.failing)
     yield from map(_access_change, plan.access_changes)

@@ -6,7 +6,7 @@ from zoho_access.model.plan import Plan
 from zoho_access.model.text import printable
 from zoho_access.report import markdown
 from zoho_access.report.entries import Entry, anchor, entries
-from zoho_access.report.words import headline, plan_line, rule_title, verdict_line
+from zoho_access.report.words import headline, plan_line, rule_title, scope_lines, verdict_line
 
 _MOST_OF_A_LEVEL = 10  # in one step; the runner drops the rest unannounced
 _MOST_MESSAGE_CHARACTERS = 4_000
@@ -23,7 +23,7 @@ def render(plan: Plan) -> str:
         if counts[level] <= _MOST_OF_A_LEVEL:
             lines.append(_annotation(level, entry, plan))
     dropped = counts.total() - len(lines)
-    closing = [f"zoho-access {plan.kind}: {headline(plan)}.", verdict_line(plan), plan_line(plan)]
+    closing = [f"zoho-access {plan.kind}: {headline(plan)}.", verdict_line(plan), plan_line(plan), *scope_lines(plan)]
     if dropped:
         closing.append(f"{dropped:,} more are not annotated, since GitHub shows ten of each level.")
     return "\n".join([*lines, printable(" ".join(filter(None, closing)))]) + "\n"

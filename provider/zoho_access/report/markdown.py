@@ -10,7 +10,7 @@ from zoho_access.model.org import NotChecked
 from zoho_access.model.plan import AccessChange, Change, Plan, Refusal
 from zoho_access.model.text import counted, printable
 from zoho_access.report.entries import ACCESS_KINDS, remarks_on, remarks_on_change, subject_of
-from zoho_access.report.words import describe, headline, plan_line, rule_title, verdict_line
+from zoho_access.report.words import describe, headline, plan_line, refusals, rule_title, scope_lines, verdict_line
 
 # A comment holds 65,536 bytes. The rest is room for what a pipeline puts around the report.
 COMMENT_BYTES = 63_000
@@ -48,6 +48,7 @@ def within(plan: Plan, most_bytes: int) -> str:
         opening.append(f"Compared with {_code(plan.base[:200])}.")
     if line := plan_line(plan):
         opening.append(line)
+    opening += map(_text, scope_lines(plan))
     blocks = ["\n\n".join(opening)]
     tables = [table for table in _tables(plan) if table.items]
     room = most_bytes - len(blocks[0].encode()) - _TABLE_FRAME_BYTES * len(tables)
@@ -67,7 +68,7 @@ def _tables(plan: Plan) -> list[_Table]:
         _Table("Findings", columns, plan.failing, _finding),
         _Table("Not checked", ("What", "Why"), plan.noted_gaps, _gap),
         _Table("Who gains and loses what", ("Effect", "Subject", "Detail"), plan.access_changes, _access_change),
-        _Table("Guards that would stop an apply", ("Guard", "Why"), plan.guards.refusals, _refusal),
+        _Table("Guards that would stop an apply", ("Guard", "Why"), refusals(plan), _refusal),
         _Table("Changes that apply would make", ("Subject", "Change"), plan.writes, _change),
         _Table("Changes to make by hand", ("Subject", "Change"), manual, _change),
         _Table("Not failing", columns, passing, _finding),

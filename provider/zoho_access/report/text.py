@@ -8,7 +8,16 @@ from zoho_access.model.plan import Change, Plan
 from zoho_access.model.rules import DRIFT_RULES
 from zoho_access.report.entries import ACCESS_KINDS, origin, subject_of
 from zoho_access.report.terminal import Look, Page
-from zoho_access.report.words import describe, headline, modified_line, plan_line, rule_title, verdict_line
+from zoho_access.report.words import (
+    describe,
+    headline,
+    modified_line,
+    plan_line,
+    refusals,
+    rule_title,
+    scope_lines,
+    verdict_line,
+)
 
 _INDENT = 10
 _WIDEST_ALIGNED_SUBJECT = 32
@@ -35,7 +44,10 @@ def render(plan: Plan, look: Look = Look()) -> str:  # noqa: B008
     _changes(page, "Apply would make these changes:", plan.writes)
     _changes(page, "Only a person can make these:", [each for each in plan.resource_changes if each.manual])
     page.not_checked(plan.noted_gaps)
-    page.notes("Apply would refuse:", list(_refusals(plan)))
+    page.notes("Apply would refuse:", [f"guard {each.guard}: {each.message}" for each in refusals(plan)])
+    page.gap()
+    for line in scope_lines(plan):
+        page.add(line, 0, 2, dim=True)
     page.heading(verdict_line(plan), fg="red" if plan.exit_code else "green")
     if line := plan_line(plan):
         page.add(line)
@@ -92,9 +104,3 @@ def _changes(page: Page, heading: str, changes: list[Change]) -> None:
             page.add(f"manual: {change.manual}", 4, fg="yellow")
         if change.warning:
             page.add(f"Zoho may refuse: {change.warning}", 4, fg="yellow")
-
-
-def _refusals(plan: Plan) -> Iterator[str]:
-    yield from (f"guard {refusal.guard}: {refusal.message}" for refusal in plan.guards.refusals)
-    if plan.writes and (rules := sorted({each.rule for each in plan.blocking})):
-        yield f"the file itself breaks {', '.join(rules)}."

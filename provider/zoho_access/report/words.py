@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from zoho_access.model.findings import Finding, LastModified, Severity
-from zoho_access.model.plan import Change, Plan
+from zoho_access.model.plan import Change, Plan, Refusal
 from zoho_access.model.text import counted, listed
 
 _VERBS = ("add", "change", "reactivate", "deactivate")
@@ -18,11 +18,25 @@ def rule_title(rule: str) -> str:
 def headline(plan: Plan) -> str:
     """Whose access this is: 'Acme GmbH (eu): 48 users, 3 admins'."""
     name = (plan.org.name or "Zoho CRM") if plan.live else listed(plan.files, 3) or "The access file"
-    place = f" ({plan.org.datacenter})" if plan.live and plan.org.datacenter else ""
+    where = (plan.org.datacenter, plan.org.environment if plan.org.environment != "production" else None)
+    place = f" ({', '.join(filter(None, where))})" if plan.live and any(where) else ""
     since = f" since {plan.base}" if plan.kind == "review" and plan.base else ""
     summary = plan.summary
     active = f" ({summary.active:,} active)" if summary.active != summary.users else ""
     return f"{name}{place}{since}: {counted(summary.users, 'user')}{active}, {counted(summary.admins, 'admin')}"
+
+
+def scope_lines(plan: Plan) -> list[str]:
+    """What a verdict is worth: what the file leaves open, and which engine judged its rules in Rego."""
+    lines = [f"The file does not manage {listed(plan.not_managed, len(plan.not_managed))}."] if plan.not_managed else []
+    return lines + ([f"Rules in Rego were judged by {plan.rego_engine}."] if plan.rego_engine else [])
+
+
+def refusals(plan: Plan) -> list[Refusal]:
+    """All that would stop an apply of this plan."""
+    rules = sorted({each.rule for each in plan.blocking}) if plan.live else []
+    broken = [Refusal("policies", f"The file itself breaks {listed(rules, len(rules))}.")] if rules else []
+    return [*plan.guards.refusals, *broken]
 
 
 def verdict_line(plan: Plan) -> str:
@@ -79,8 +93,14 @@ def describe(change: Change) -> list[str]:
     elif "status" in after:
         phrases.append(_verb(change))
     for key, value in after.items():
-        if key != "status" and not (key == "email" and before is None):
+        if key in change.first:
+            phrases.append(f"{key}: {shown(before and before[key])} -> cleared for the move -> {shown(value)}")
+        elif key != "status" and not (key == "email" and before is None):
             phrases.extend(_phrases(key, None if before is None else before.get(key), value, new=before is None))
+    if change.undo:
+        phrases.append(
+            f"{'deactivates again' if 'status' in change.undo else 'puts the manager back'} if the rest fails"
+        )
     return phrases
 
 

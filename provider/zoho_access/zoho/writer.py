@@ -40,7 +40,7 @@ class Writer:
         return self._create("/settings/user_groups", "user_groups", {"name": name, "sources": [*map(_source, members)]})
 
     def update_group(self, group: Ref, members: Iterable[Member], leaving: Iterable[Member]) -> None:
-        """Right whether Zoho merges or replaces: every wanted member is sent, and each other marked for removal."""
+        """Every wanted member is sent, and each leaver marked, since Zoho may merge the list or replace it."""
         sources = [*({**_source(member), "_delete": True} for member in leaving), *map(_source, members)]
         body = {"user_groups": [{"name": group.name, "sources": sources}]}
         self._send("PUT", f"/settings/user_groups/{group.id}", json=body)
@@ -86,4 +86,5 @@ def _role(name: str, parent: Ref | None, share_with_peers: bool | None) -> dict[
 def _source(member: Member) -> dict[str, Any]:
     kind, _, children = member.kind.partition("_and_")
     source: dict[str, Any] = {"type": kind, "source": {"id": member.id}}
-    return {**source, "subordinates": bool(children)} if kind in ("roles", "territories") else source
+    flags = {"roles": ["subordinates"], "territories": ["subordinates", "sub_territories"]}.get(kind, [])
+    return source | dict.fromkeys(flags, bool(children))

@@ -1,0 +1,65 @@
+"""Reads Zoho after a write, and waits for a write that reads show late."""
+
+import time
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+
+from zoho_access.model.org import Wanted
+from zoho_access.model.plan import Change
+from zoho_access.plan.ledger import Ledger
+from zoho_access.plan.steps import Step
+from zoho_access.zoho.reader import read_org
+from zoho_access.zoho.transport import Transport
+from zoho_access.zoho.users import UserReader, is_user_id
+
+_MOST_SECONDS = 10
+
+
+class ReadBack:
+    def __init__(self, ledger: Ledger, transport: Transport, wanted: Wanted) -> None:
+        self.without_effect: list[Step] = []  # sent, and never seen in a read
+        self._ledger, self._transport, self._wanted = ledger, transport, wanted
+        self._expected: dict[str, list[Step]] = defaultdict(list)  # by address
+
+    def expect(self, step: Step) -> None:
+        """Notes a write that may have been made. It takes the place of an earlier one of the same value."""
+        steps = self._expected[step.change.address]
+        if step.change.type == "user":
+            steps[:] = [each for each in steps if each.values.keys().isdisjoint(step.values)]
+        steps.append(step)
+
+    def read(self, changes: Iterable[Change]) -> None:
+        """Brings the working copy up to date for these changes, once Zoho shows what was written or time is up."""
+        seconds = min(_MOST_SECONDS, self._transport.connection.timeout)
+        deadline, pause = time.monotonic() + seconds, seconds / 40
+        unread = list(changes)
+        while unread:
+            is_last = time.monotonic() >= deadline
+            addresses = [each.address for each in unread] if self._read_users(unread) else self._read_org()
+            steps = [step for address in addresses for step in self._expected.pop(address, ())]
+            missing = [step for step in steps if not self._ledger.holds(step)]
+            if is_last or not missing:
+                self.without_effect += missing
+                return
+            for step in missing:
+                self.expect(step)
+            unread = list({step.change.address: step.change for step in missing}.values())
+            time.sleep(max(min(pause, deadline - time.monotonic()), 0))
+            pause *= 2
+
+    def _read_users(self, changes: Collection[Change]) -> bool:
+        """False when reading users by id is not enough."""
+        targets = [self._ledger.target(change) if change.type == "user" else None for change in changes]
+        if not all(target and is_user_id(target.id) for target in targets):
+            return False
+        ids = {target.id for target in targets if target}
+        users = UserReader(self._transport, lambda: self._wanted.fields).by_ids(sorted(ids))
+        if {user.id for user in users} != ids:
+            return False
+        for user in users:
+            self._ledger.put_user(user)
+        return True
+
+    def _read_org(self) -> list[str]:
+        self._ledger.load(read_org(self._transport, lambda: self._wanted))
+        return list(self._expected)
