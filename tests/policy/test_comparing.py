@@ -120,8 +120,9 @@ def loosened(before, after):
     return loosened_controls(desired(PEOPLE + before), desired(PEOPLE + after), DAY)
 
 
-def waivers(subject, until="2027-06-01", rule="wrong-role"):
-    return f"waivers: [{{rule: {rule}, subject: '{subject}', reason: Why, until: {until}}}]\n"
+def waivers(subject, until="2027-06-01", rule="wrong-role", actual=None):
+    only = f", actual: {actual}" if actual else ""
+    return f"waivers: [{{rule: {rule}, subject: '{subject}', reason: Why, until: {until}{only}}}]\n"
 
 
 @pytest.mark.parametrize(
@@ -148,6 +149,7 @@ def waivers(subject, until="2027-06-01", rule="wrong-role"):
         (waivers("a@example.com"), waivers("*@example.com"), "waiver:wrong-role"),
         (waivers("?@example.com"), waivers("*@example.com"), "waiver:wrong-role"),
         (waivers("a@example.com"), waivers("a@example.com", "2027-06-02"), "waiver:wrong-role"),
+        (waivers("a@example.com", actual="B"), waivers("a@example.com"), "waiver:wrong-role"),
         ("admin_profiles: [Ops]", "", "admin_profiles"),
         ("unmanaged: deactivate", "", "unmanaged"),
         ("org: {id: '1'}", "", "org:id"),
@@ -168,3 +170,114 @@ def test_only_a_waiver_from_before_the_change_excuses_a_loosening():
     waiver, guard = waivers("*", rule="loosened-control"), "guards: {max_removals: 99}"
     assert [each.waiver for each in loosened("", waiver + guard)] == [None, None]
     assert [each.waiver.subject for each in loosened(waiver, waiver + guard)] == ["*"]
+
+
+def test_a_waiver_for_another_value_is_a_loosening():
+    before = waivers("a@example.com", actual="Manager")
+    (found,) = loosened(before, waivers("a@example.com", actual="CEO"))
+    assert "excused only Manager, and now excuses CEO" in found.message
+    assert loosened(before, waivers("a@example.com", actual="MANAGER")) == []
+
+
+TEMPLATES = "templates: {full: {role: A, profile: P}, half: {profile: P}}\n"
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "dropped"),
+    [
+        (bo("role: A"), bo(""), "the role (A)"),
+        (bo("role: A, profile: P"), "users: [ada@example.com, bo@example.com]", "the role (A) and the profile (P)"),
+        (TEMPLATES + bo("template: full"), TEMPLATES.replace("role: A, ", "") + bo("template: full"), "role"),
+        (TEMPLATES + bo("template: full"), TEMPLATES + bo("template: half"), "role"),
+        ("defaults: {role: A}\nusers: [bo@example.com]", bo(""), "role"),
+        (bo("profile: P, from: 2027-09-01"), bo("from: 2027-09-01"), "profile"),
+        ("users: {old@example.com: {id: '1', role: A}}", bo("id: '1'"), "role"),
+        (bo("role: A"), bo("status: inactive"), None),
+        (bo("role: A"), bo("until: 2027-01-09"), None),
+        (bo("role: A"), bo(None), None),
+        (bo("role: A"), TEMPLATES + bo("template: full"), None),
+    ],
+)
+def test_a_role_or_profile_that_is_no_longer_managed_is_a_loosening(before, after, dropped):
+    found = loosened_controls(desired(before), desired(after), DAY)
+    assert [(each.subject, dropped in each.message) for each in found] == [("bo@example.com", True)] * bool(dropped)
+
+
+BO = "bo@example.com"
+OPS = "profiles: {Ops: {%s}}\n"
+
+
+@pytest.mark.parametrize(
+    ("file", "rule", "subject", "expected", "words"),
+    [
+        (bo(ADMIN), "wrong-profile", "BO@example.com", ("new-admin", BO), "make them an admin"),
+        (bo(ADMIN), "wrong-profile", "*", ("new-admin", BO), "make them an admin"),
+        (bo(elevated("2027-03-02", "2027-03-01")), "wrong-profile", BO, ("new-admin", BO), "an admin"),
+        (bo(ADMIN), "missing-user", BO, ("new-admin", BO), "invite them as an admin"),
+        (bo(ADMIN), "deactivated-user", "b?@*", ("new-admin", BO), "reactivate them as an admin"),
+        (bo(USER), "deactivated-user", BO, ("gain", BO), "reactivate them"),
+        (bo("role: CEO"), "wrong-role", BO, ("change", BO), "the role CEO"),
+        (bo(USER), "unexpected-admin", BO, ("loss", BO), "the profile Standard"),
+        (bo("status: inactive"), "not-deactivated", BO, ("loss", BO), "deactivate them"),
+        (bo(None) + "unmanaged: deactivate", "unexpected-user", BO, ("loss", BO), "deactivate"),
+        (bo(None) + "unmanaged: deactivate", "unexpected-user", "*@x.test", ("loss", "*@x.test"), "deactivate"),
+        (bo(None), "unexpected-user", BO, ("change", BO), "changes nothing"),
+        (bo("profile: Ops") + OPS % "Manage_Users: true", "wrong-permission", "profile:*", ("new-admin", BO), "Ops"),
+        (bo("") + f"groups: {{G: [{BO}]}}", "missing-member", "group:g", ("gain", "group:G"), BO),
+        (bo("role: A") + "roles: {A: {reports_to: null}}", "moved-role", "*", ("change", "role:A"), BO),
+        (bo(ADMIN), "max-admins", "org", ("change", "org"), "stops apply"),
+    ],
+)
+def test_a_waiver_that_goes_or_comes_names_whom_it_affects(file, rule, subject, expected, words):
+    waived = waivers(subject, rule=rule) + file
+    kind, who, message = changes(waived, file)[0]
+    assert (kind, who) == expected and words in message
+    assert any("now applies until 2027-06-01" in each[2] for each in changes(file, waived))
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "words"),
+    [
+        (waivers(BO), waivers(BO, "2027-02-01"), "no longer applies from 2027-02-02"),
+        (waivers(BO), waivers(BO, "2020-01-01"), "no longer applies:"),
+        (waivers("*"), waivers("ada@example.com"), "no longer applies:"),
+        (waivers(BO), waivers(BO, rule="wrong-field"), "wrong-role no longer applies:"),
+        (waivers(BO), waivers(BO, actual="Manager"), "no longer applies:"),
+        (waivers(BO, actual="CEO"), waivers(BO, actual="Manager"), "(CEO) no longer applies:"),
+        (waivers(BO), waivers(BO, "2027-07-01"), "now applies from 2027-06-02 until 2027-07-01"),
+        (waivers(BO), waivers(BO.upper()).replace("Why", "Reworded"), None),
+        (waivers(BO, "2027-01-09"), "", None),
+        (waivers("*", rule="loosened-control"), "", None),
+    ],
+)
+def test_an_edit_to_a_waiver(before, after, words):
+    found = changes(before + bo("role: A"), after + bo("role: A"))
+    assert [(subject, words in message) for _, subject, message in found] == [(BO, True)] * bool(words)
+
+
+EXCUSED = waivers(BO, rule="unexpected-admin")
+OPS_ADMIN = OPS % "Manage_Users: true" + bo("profile: Ops")
+
+
+@pytest.mark.parametrize(
+    ("both", "before", "after", "words"),
+    [
+        ("", bo(ADMIN), bo(""), "an unexpected admin, which only a person can cure"),
+        ("", bo(elevated("2027-02-01")), bo(""), "only a person can cure"),
+        ("", OPS_ADMIN, OPS % "" + bo("profile: Ops"), "only a person can cure"),
+        ("", OPS_ADMIN, bo("profile: Ops"), "only a person can cure"),
+        (waivers("profile:Ops", rule="wrong-permission"), OPS_ADMIN, OPS_ADMIN.replace("true", "false"), "a waiver"),
+        (EXCUSED, bo(ADMIN), bo(USER), "holds apply back until 2027-06-01"),
+        (EXCUSED + "unmanaged: deactivate\n", bo(ADMIN), bo(None), "stays active"),
+        (waivers(BO, rule="not-deactivated"), bo(USER), bo("status: inactive"), "keeps it"),
+    ],
+)
+def test_no_loss_is_promised_that_apply_will_not_make(both, before, after, words):
+    ((kind, message),) = [(each[0], each[2]) for each in changes(both + before, both + after) if each[1] == BO]
+    assert kind == "change" and words in message and "Loses" not in message
+
+
+def test_a_loss_that_apply_will_make_is_still_promised():
+    assert "Loses admin rights." in changes(OPS_ADMIN, OPS_ADMIN.replace("true", "false"))[0][2]
+    other_value = waivers(BO, rule="unexpected-admin", actual="Ops")
+    assert "Loses admin rights." in changes(other_value + bo(ADMIN), other_value + bo(USER))[0][2]

@@ -1,3 +1,6 @@
+import shlex
+import subprocess
+
 import pytest
 
 from tests.support.command import Command
@@ -76,6 +79,56 @@ def test_a_file_moved_into_the_folder_grants_what_it_holds(write, commit, cli, g
     commit()
     git("mv", "drafts/b.yaml", "access")
     assert review(cli, "-f", "access", expect=2) == NEW_ADMIN
+
+
+@pytest.mark.parametrize(
+    ("steps", "paths"),
+    [
+        (["mv drafts/draft.yaml more.yaml"], "access.yaml more.yaml"),
+        (["mv drafts more"], "access.yaml more"),
+        (["mv drafts/draft.yaml more.yaml", "reset"], "access.yaml more.yaml"),
+        (["mv drafts/draft.yaml more.yaml", "mv access.yaml new.yaml"], "new.yaml more.yaml"),
+        (["mv drafts/draft.yaml more.yaml", "rm access.yaml"], "more.yaml"),
+        (["mv drafts/draft.yaml more.yaml"], "more.yaml"),
+    ],
+)
+def test_a_draft_does_not_stand_in_for_a_new_path(base, write, commit, cli, git, steps, paths):
+    write("drafts/draft.yaml", "users:\n" + BO)
+    commit()
+    for step in steps:
+        git(*step.split())
+    assert ("new-admin", "bo@example.com") in review(cli, *(f"-f{path}" for path in paths.split()), expect=None)[0]
+
+
+def test_the_default_name_is_no_proof_beside_another_access_file(write, commit, cli, git):
+    write("real.yaml", ADA)
+    write("access.yaml", "users:\n" + BO)
+    commit()
+    git("mv", "access.yaml", "more.yaml")
+    for paths in (["-freal.yaml", "-fmore.yaml"], ["-fmore.yaml"]):
+        assert review(cli, *paths, expect=0)[0] == [("new-admin", "bo@example.com")]
+
+
+def test_a_file_in_doubt_still_gives_up_its_controls_and_its_waivers_excuse_nothing(write, commit, cli, git):
+    waiver = "waivers: [{rule: loosened-control, subject: '*', reason: Trust me, until: 2999-01-01}]\n"
+    write("old.yaml", waiver + LIMIT + ADA + "  cy@example.com: {}\n")
+    commit()
+    git("mv", "old.yaml", "new.yaml")
+    assert review(cli, "-fold.yaml", "-fnew.yaml", expect=0) == ([], [])
+    write("new.yaml", waiver + ADA)
+    assert review(cli, "-fnew.yaml", expect=2) == (
+        [("new-admin", "ada@example.com"), ("loss", "cy@example.com")],
+        [("loosened-control", "policy:max-admins", True)],
+    )
+    assert "Not known to have been in force at main: old.yaml" in cli("review", "--base=main", "-fnew.yaml").err
+
+
+def test_a_removed_waiver_is_never_called_no_change(write, commit, cli):
+    write("access.yaml", "waivers: [{rule: wrong-profile, subject: ada@*, reason: Not yet, until: 2999-01-01}]\n" + ADA)
+    commit()
+    write("access.yaml", ADA)
+    out = cli("review", "--base=main", expect=0).out
+    assert "NEW ADMIN ada@example.com" in out and "Nobody gains" not in out
 
 
 def test_a_deleted_file_takes_its_controls_with_it(write, commit, cli, git):
@@ -158,6 +211,20 @@ def test_a_shallow_clone_is_explained(base, git, commit, folder):
     for ref in ("HEAD~1", "origin/main"):
         assert "fetch-depth: 0" in cli("review", "--base", ref, expect=1).err
     assert "Did you mean 'origin/main'?" in cli("review", "--base", "main", expect=1).err
+
+
+@pytest.mark.parametrize("ref", ["origin/main", "main", "origin/main~1", "v1.0", "HEAD~1"])
+def test_the_advice_for_a_shallow_clone_of_one_branch_brings_the_base(base, git, commit, folder, ref):
+    git("tag", "--annotate", "--message=One", "v1.0")
+    git("branch", "work")
+    commit()
+    git("switch", "work")
+    git("commit", "--allow-empty", "--message=Work")
+    git("clone", "--depth=1", "--branch=work", folder.as_uri(), "clone")
+    cli = Command(folder / "clone")
+    advice = cli("review", "--base", ref, expect=1).err.split("`")[1]
+    subprocess.run(shlex.split(advice), cwd=cli.folder, check=True, capture_output=True)
+    cli("review", "--base", ref, expect=0)
 
 
 def test_no_git_and_no_checkout_are_explained(write, cli, folder):

@@ -36,3 +36,8 @@ def review(base: str, files: tuple[Path, ...], terms: Terms, reports: Reports) -
 def tell_of_renames(revision: Revision) -> None:
     if revision.former_names:
         console.tell(f"Compared with {listed(revision.former_names)} at {revision.ref}, which this change replaces.")
+    if revision.doubtful_names:
+        console.tell(
+            f"Not known to have been in force at {revision.ref}: {listed(revision.doubtful_names)}. What moved from "
+            "there is listed as new. To compare with a file that was in force, give `review` its old path too, with -f."
+        )

@@ -1,6 +1,8 @@
 """The few things that are asked of git. None of them changes the repository."""
 
 import os
+import re
+import shlex
 import subprocess
 from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
@@ -8,7 +10,7 @@ from typing import NamedTuple
 
 from zoho_access.model.errors import ZohoAccessError, one_line
 
-_DEEPEN = "Run `git fetch --unshallow`, or set 'fetch-depth: 0' (actions/checkout) or 'GIT_DEPTH: 0' (GitLab)."
+_IN_CI = "In CI, set 'fetch-depth: 0' (actions/checkout) or 'GIT_DEPTH: 0' (GitLab)."
 
 
 class Stored(NamedTuple):
@@ -50,24 +52,29 @@ class Repository:
             raise ZohoAccessError(f"--base takes a branch, tag or commit such as origin/main, not '{one_line(ref)}'.")
         commit = self._commit(ref)
         if commit is None:
-            cure = "Check its spelling, or fetch it."
+            cure = f"Check its spelling. {self._how_to_fetch(ref)}"
             if self._commit(f"origin/{ref}"):
                 cure = f"Did you mean 'origin/{ref}'?"
             elif self._is_shallow():
-                cure = f"This is a shallow clone, which may lack it. {_DEEPEN}"
+                cure = f"This is a shallow clone, which may lack it. {self._how_to_fetch(ref)}"
             raise ZohoAccessError(f"git has no commit '{ref}'. {cure}")
         found = self._run("merge-base", commit, "HEAD", *filter(None, [self._commit("MERGE_HEAD")]))
         if found.returncode:
-            shallow = f"This is a shallow clone, which ends before they meet. {_DEEPEN}"
+            shallow = f"This is a shallow clone, which ends before they meet. {self._how_to_fetch(ref)}"
             cure = shallow if self._is_shallow() else "Name the branch that this one started from."
             raise ZohoAccessError(f"'{ref}' and HEAD have no commit in common. {cure}")
         return found.stdout.decode().strip()
 
     def look_up(self, commit: str, name: str) -> Stored | None:
         """What the commit holds under a name, following links."""
-        if not name.isprintable():
-            raise ZohoAccessError(f"git cannot be asked for the file {name!r}. Rename it.")
-        answer = self._output("cat-file", "--batch-check", "--follow-symlinks", given=f"{commit}:{name}\n")
+        question = f"{commit}:{name}"
+        # Questions go by lines, so a name with a line break is asked for alone, without following links.
+        if "\n" in name or name.endswith("\r"):
+            found = self._run("rev-parse", "--verify", "--quiet", question)
+            if found.returncode:
+                return None
+            question = found.stdout.decode().strip()
+        answer = self._output("cat-file", "--batch-check", "--follow-symlinks", given=f"{question}\n")
         line = answer.partition(b"\n")[0].decode(errors="replace")
         if line.endswith(" missing"):
             return None
@@ -101,6 +108,24 @@ class Repository:
             old = next(words)
             new = next(words) if status[0] in "RC" else None if status == "D" else old
             yield Difference(old, new, status != "R100")
+
+    def _how_to_fetch(self, ref: str) -> str:
+        """A clone of one branch fetches only that branch, unless the command names others."""
+        remotes = os.fsdecode(self._output("remote")).split()
+        if not remotes:
+            return "This checkout has no remote to fetch it from."
+        name = re.split(r"[~^]|@\{", ref)[0].removeprefix("refs/").removeprefix("remotes/")
+        named = next((each for each in remotes if name.startswith(f"{each}/")), None)
+        remote = named or ("origin" if "origin" in remotes else remotes[0])
+        wanted = ["--tags", remote, f"+refs/heads/*:refs/remotes/{remote}/*"]
+        tag_or_commit = re.fullmatch(r"tags/.*|v?\d+(\..*)?|[0-9a-f]{7,64}|", name)
+        aside = ""
+        if not (named or tag_or_commit or self._commit(name)):
+            branch = name.removeprefix("heads/")
+            wanted, aside = [remote, f"{branch}:{branch}"], f" (for a tag, end it with: tag {shlex.quote(branch)})"
+        shallow = self._is_shallow()
+        command = shlex.join(["git", "fetch", *(["--unshallow"] if shallow else []), *wanted])
+        return f"To fetch it, run `{command}`{aside}.{f' {_IN_CI}' if shallow else ''}"
 
     def _commit(self, ref: str) -> str | None:
         # In two steps, because a suffix would become part of a ref like :/text.

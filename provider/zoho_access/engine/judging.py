@@ -10,6 +10,7 @@ from zoho_access.model.desired import Desired
 from zoho_access.model.findings import Severity
 from zoho_access.model.org import Org
 from zoho_access.model.plan import Plan
+from zoho_access.plan import references
 from zoho_access.plan.build import conclude, drift_plan, file_plan
 from zoho_access.policy.loading import OwnRules
 
@@ -40,6 +41,9 @@ def judge(
         plan = file_plan(desired, terms.day, terms.fail_on)
     else:
         plan = drift_plan(desired, org, terms.day, terms.fail_on, declared_only=declared_only)
+    plan = replace(plan, checked_rules=tuple(dict.fromkeys((*plan.checked_rules, *references.RULES))))
+    if broken := references.broken_references(desired, terms.day, plan.findings):
+        plan = conclude(plan, [*plan.findings, *broken])
     if terms.strict:
         plan = conclude(replace(plan, strict=True, checked_rules=(*plan.checked_rules, "not-checked")), plan.findings)
     if completed:

@@ -14,7 +14,7 @@ from zoho_access.model.errors import InputError, ZohoAccessError
 from zoho_access.model.org import NotChecked, Org
 from zoho_access.model.plan import Plan
 from zoho_access.plan import loosening
-from zoho_access.plan.access_changes import access_changes
+from zoho_access.plan.access_changes import access_changes, in_order
 from zoho_access.plan.admins import builtin_admin_names
 from zoho_access.plan.build import conclude
 from zoho_access.plan.origins import Origins
@@ -32,14 +32,19 @@ def judge_since(base: Revision, desired: Desired, org: Org | None, terms: Terms)
     loosened = [loosening.changed_rule_file(name) for name in base.changed_rule_files(terms.rules.paths)]
     gaps = []
     try:
-        before = base.desired()
+        before, doubtful = base.desired(), base.possibly_desired()
     except InputError as error:
-        before = None
+        before, doubtful = None, []
         loosened.append(loosening.unreadable_base(base.ref, str(error.problems[0])))
         reason = "The file was not valid then, so everybody's access is listed as new."
         gaps.append(NotChecked(f"what changed since {base.ref}", reason))
     if before:
         loosened += loosening.loosened_controls(before, desired, terms.day)
+    # A file that may have been in force vouches for no grant and no waiver, but its controls must not vanish unseen.
+    for possible in doubtful:
+        known = {(each.subject, each.message) for each in loosened}
+        lost = loosening.loosened_controls(possible, desired, terms.day, excusing=before.waivers if before else ())
+        loosened += [each for each in lost if (each.subject, each.message) not in known]
     origins = None
     if not gaps:
         # A section that the change removes was not read from Zoho, and can cause nothing now.
@@ -51,11 +56,18 @@ def judge_since(base: Revision, desired: Desired, org: Org | None, terms: Terms)
             gaps.append(NotChecked(f"which findings are new since {base.ref}", reason))
 
     def since_base(plan: Plan) -> Plan:
+        admins = builtin_admin_names(org)
+        changes = list(access_changes(before or _NOTHING, desired, terms.day, admins, plan))
+        for possible in doubtful:
+            named = {each.subject for each in changes}
+            changes += [
+                each for each in access_changes(possible, desired, terms.day, admins, plan) if each.subject not in named
+            ]
         plan = replace(
             plan,
             kind="plan" if org else "review",
             base=base.ref,
-            access_changes=access_changes(before or _NOTHING, desired, terms.day, builtin_admin_names(org)),
+            access_changes=in_order(changes),
             not_checked=(*plan.not_checked, *gaps),
             checked_rules=(*plan.checked_rules, loosening.RULE),
         )

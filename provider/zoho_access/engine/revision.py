@@ -11,12 +11,14 @@ from zoho_access import files
 from zoho_access.desired import layout
 from zoho_access.desired.load import MOST_MEGABYTES, display_name, is_access_file_name, load_bytes
 from zoho_access.engine.git import Difference, Repository, Stored
+from zoho_access.engine.reading import DEFAULT_FILE
 from zoho_access.model.desired import Desired
 from zoho_access.model.errors import InputError
 from zoho_access.policy.loading import is_rule_file_name
 
 _OWN_KEYS = "|".join(layout.FILE.keys.keys() - {"version"})
 _LOOKS_LIKE_OURS = re.compile(rf"""^["']?({_OWN_KEYS})["']?\s*:""", re.M | re.I)
+_DECLARES_USERS = re.compile(r"""\busers["']?\s*:[^@]*@""", re.I)
 
 
 class Revision:
@@ -29,6 +31,7 @@ class Revision:
         self._names = {path: self._name_of(path) for path in paths}
         self._held = {path: dict(self._files_at(name, set())) for path, name in self._names.items()}
         self.former_names: list[str] = []  # of files that stand in for a path that the revision lacks
+        self.doubtful_names: list[str] = []  # of files that a new path may have replaced
 
     def was_deleted(self, path: Path) -> bool:
         """Whether the path held access files then, and is gone now."""
@@ -41,22 +44,30 @@ class Revision:
         return True
 
     def desired(self) -> Desired | None:
-        """None when there was no file yet. Raises InputError when there was one that cannot be read."""
-        held = {name: stored for found in self._held.values() for name, stored in found.items()}
-        # Only a path that is new can have had another name: a file that is moved into a folder had no effect before.
+        """What is known to have been in force. None when nothing is. Raises InputError when it cannot be read."""
+        return load_bytes(self._in_force) if self._in_force else None
+
+    def possibly_desired(self) -> list[Desired]:
+        """What else may have been in force, given the files that the change renames or deletes beside a new path."""
         new_paths = [self._names[path] for path, found in self._held.items() if not found]
-        gone = [each for each in self._differences if each.old not in held] if new_paths else []
-        gone = [each for each in gone if is_access_file_name(each.old)]
+        gone = [each for each in self._differences if is_access_file_name(each.old)] if new_paths else []
+        gone = [each for each in gone if self.shown(each.old) not in self._in_force]
         renamed = [each.old for each in gone if each.new and any(_is_under(each.new, name) for name in new_paths)]
-        sources = self._read(held) | self._read_named(renamed)
         # git sees a deletion where a file was split, rewritten, or moved without `git add`.
         deleted = self._read_named([each.old for each in gone if each.new is None and not _is_hidden(each.old)])
-        deleted = {name: data for name, data in deleted.items() if _looks_like_ours(name, data)}
+        others = self._read_named(renamed)
+        others |= {name: data for name, data in deleted.items() if _holds(_LOOKS_LIKE_OURS, name, data)}
+        self.doubtful_names = sorted(others)
         try:
-            return self._load(sources | deleted, held)
+            return [load_bytes(self._in_force | others)] if others else []
         except InputError:
-            if sources and deleted:
-                return self._load(sources, held)
+            # Files that clash cannot all have been in force, but any one of them may.
+            possible = []
+            for name, data in others.items():
+                with suppress(InputError):
+                    possible.append(load_bytes({**self._in_force, name: data}))
+            if possible or self._in_force:
+                return possible
             raise
 
     def changed_rule_files(self, paths: Sequence[Path]) -> list[str]:
@@ -77,10 +88,30 @@ class Revision:
     def shown(self, name: str) -> str:
         return display_name(self._repository.root / name)
 
-    def _load(self, sources: dict[str, bytes], held: dict[str, Stored]) -> Desired | None:
-        desired = load_bytes(sources) if sources else None
-        self.former_names = sorted(sources.keys() - map(self.shown, held))
-        return desired
+    @cached_property
+    def _in_force(self) -> dict[str, bytes]:
+        held = {name: stored for found in self._held.values() for name, stored in found.items()}
+        if held:
+            return self._read(held)
+        # Git does not record which files a command was given. Only the default one, with no rival, is beyond doubt.
+        default = self._repository.name_of(Path(DEFAULT_FILE))
+        if default is None or os.path.lexists(DEFAULT_FILE):
+            return {}
+        sources = self._read_named([default])
+        if not sources or self._had_other_users(default):
+            return {}
+        self.former_names = sorted(sources)
+        return sources
+
+    def _had_other_users(self, default: str) -> bool:
+        """Whether any other YAML file of the revision looks as if it declared users."""
+        others = {
+            str(name): stored
+            for name, stored in self._repository.walk(self._commit)
+            if stored.kind == "blob" and stored.size <= MOST_MEGABYTES * files.MEGABYTE
+            if str(name) != default and is_access_file_name(name.name)
+        }
+        return any(_holds(_DECLARES_USERS, name, data) for name, data in self._read(others).items())
 
     @cached_property
     def _differences(self) -> list[Difference]:
@@ -148,7 +179,7 @@ def _same_ending(old: str, new: str) -> bool:
     return is_rule_file_name(PurePosixPath(new).name) and not _is_hidden(new) and Path(old).suffix == Path(new).suffix
 
 
-def _looks_like_ours(name: str, data: bytes) -> bool:
+def _holds(pattern: re.Pattern[str], name: str, data: bytes) -> bool:
     with suppress(InputError):
-        return bool(_LOOKS_LIKE_OURS.search(files.decode(data, name).text))
+        return bool(pattern.search(files.decode(data, name).text))
     return False

@@ -2,35 +2,47 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import date, timedelta
-from typing import Literal
+from datetime import date
 
 from zoho_access.model.desired import Desired, DesiredUser, Elevation
-from zoho_access.model.plan import AccessChange
+from zoho_access.model.plan import AccessChange, Plan
 from zoho_access.model.text import name_key
+from zoho_access.plan.lingering import Lingering
 from zoho_access.plan.object_changes import object_changes
+from zoho_access.plan.revisions import Kind, paired_users, turning_points
+from zoho_access.plan.waiver_changes import waiver_changes
 
-Kind = Literal["new-admin", "gain", "change", "loss"]
 _ORDER: tuple[Kind, ...] = ("new-admin", "gain", "change", "loss")
 _DEMOTED = "Loses admin rights"
 _Effects = Iterator[tuple[Kind, str]]
 
 
 def access_changes(
-    before: Desired, after: Desired, day: date, builtin_admins: Iterable[str]
+    before: Desired, after: Desired, day: date, builtin_admins: Iterable[str], plan: Plan | None = None
 ) -> tuple[AccessChange, ...]:
-    """New admins first. `builtin_admins` is what the org calls its Administrator profile."""
+    """New admins first.
+
+    `builtin_admins` is what the org calls its Administrator profile. A `plan` that has seen Zoho knows more of what
+    apply cannot take away.
+    """
     builtin = set(map(name_key, builtin_admins))
+    lingering = Lingering(before, after, day, plan)
     # Taking a profile off admin_profiles takes no right from it, so it must not hide a new holder.
     still_admin = {*builtin, *after.declared_admin_profiles(), *map(name_key, before.admin_profiles)}
-    people = _People(day, {*builtin, *before.declared_admin_profiles()}, still_admin, after.unmanaged)
+    still_admin.update(lingering.admin_profiles)
+    people = _People(day, {*builtin, *before.declared_admin_profiles()}, still_admin, after.unmanaged, lingering)
+    by_waivers = defaultdict(list)
+    for change in waiver_changes(before, after, day, still_admin):
+        by_waivers[change.subject].append(change)
     changes = []
-    for old, new in _pairs(before, after):
+    for old, new in paired_users(before, after):
         user = new or old
         assert user
         sentences = defaultdict(list)
         for kind, sentence in people.effects(old, new):
             sentences[kind].append(sentence)
+        for change in by_waivers.pop(user.email, ()):
+            sentences[change.kind].append(change.message)
         if sentences:
             kind = next(each for each in _ORDER if each in sentences)
             if kind == "change" and any(each.startswith(_DEMOTED) for each in sentences["loss"]):
@@ -41,28 +53,25 @@ def access_changes(
     if (before.unmanaged, after.unmanaged) == ("report", "deactivate"):
         message = "Everybody whom the file does not list will be deactivated."
         changes.append(AccessChange(kind="loss", subject="org", message=message, location=after.locations["unmanaged"]))
-    changes += object_changes(before, after, day)
+    changes += (change for others in by_waivers.values() for change in others)
+    return in_order([*changes, *object_changes(before, after, day)])
+
+
+def in_order(changes: Iterable[AccessChange]) -> tuple[AccessChange, ...]:
     return tuple(sorted(changes, key=lambda each: (_ORDER.index(each.kind), each.subject)))
 
 
-def _pairs(before: Desired, after: Desired) -> Iterator[tuple[DesiredUser | None, DesiredUser | None]]:
-    """By email, or else by a pinned id, which makes a changed email a rename."""
-    unpaired = {user.email: user for user in before.users}
-    staying = {user.email for user in after.users}
-    pinned = {user.id: user.email for user in before.users if user.id and user.email not in staying}
-    for new in after.users:
-        yield unpaired.pop(new.email, None) or unpaired.pop(pinned.get(new.id or "", ""), None), new
-    yield from ((old, None) for old in unpaired.values())
-
-
 class _People:
-    def __init__(self, today: date, admin_before: set[str], admin_after: set[str], unmanaged: str) -> None:
+    def __init__(
+        self, today: date, admin_before: set[str], admin_after: set[str], unmanaged: str, lingering: Lingering
+    ) -> None:
+        self._lingering = lingering
         self._today = today
         self._admin_before, self._admin_after = admin_before, admin_after
         self._unmanaged = unmanaged
 
     def effects(self, old: DesiredUser | None, new: DesiredUser | None) -> _Effects:
-        days = self._turning_points(old, new)
+        days = turning_points(self._today, old, new)
         had, has = ({day for day in days if user and user.active_on(day)} for user in (old, new))
         was_admin = {day for day in had if old and name_key(old.profile_on(day) or "") in self._admin_before}
         is_admin = {day for day in has if new and name_key(new.profile_on(day) or "") in self._admin_after}
@@ -73,31 +82,38 @@ class _People:
             when = "" if first == self._today else f" on {first}"
             yield "new-admin", f"Becomes an admin{when}, with the profile {new.profile_on(first)}."
         if new is None:
-            yield self._removal(bool(had), bool(was_admin))
+            assert old
+            yield self._removal(old, bool(had), bool(was_admin))
         elif old and had and has:
             yield from self._edits(old, new)
             if lost := was_admin - is_admin:
-                yield "loss", _DEMOTED + ("." if min(lost) == self._today else f" on {min(lost)}.")
+                yield from self._demotion(old, new, min(lost), admin_today=self._today in was_admin)
+            elif was_admin and (why := self._lingering.through_profile(new.profile_on(min(was_admin)))):
+                yield "change", f"Stays an admin: {why}"
         elif has:
             yield "gain", f"Gets access{' again' if old else ''}{self._grant(new)}."
-        elif had:
-            yield "loss", f"Loses access{', and with it admin rights' if was_admin else ''}."
+        elif old and had:
+            if why := self._lingering.access(old, new, min(had), admin=min(had) in was_admin):
+                yield "change", f"Should have no access, but {'stays an admin' if was_admin else 'keeps it'}: {why}"
+            else:
+                yield "loss", f"Loses access{', and with it admin rights' if was_admin else ''}."
         elif old is None:
             yield "change", "Is newly listed as having no access."
 
-    def _turning_points(self, *users: DesiredUser | None) -> set[date]:
-        """Today, and each later day on which either entry starts to say something else."""
-        days = {self._today}
-        for span in (each for user in users if user for each in (user, user.elevated) if each):
-            after_end = span.until + timedelta(1) if span.until and span.until < date.max else None
-            days.update(day for day in (span.starts, after_end) if day and day > self._today)
-        return days
+    def _demotion(self, old: DesiredUser, new: DesiredUser, day: date, *, admin_today: bool) -> _Effects:
+        when = "" if day == self._today else f" on {day}"
+        if admin_today and (why := self._lingering.admin_rights(old, new, day)):
+            yield "change", f"Stays an admin{when}: {why}"
+        elif new.profile or not new.active_on(day):
+            yield "loss", f"{_DEMOTED}{when}."
 
-    def _removal(self, had_access: bool, was_admin: bool) -> tuple[Kind, str]:
+    def _removal(self, old: DesiredUser, had_access: bool, was_admin: bool) -> tuple[Kind, str]:
         if not had_access:
             return "change", "Had no access, and is no longer listed."
         who = "This admin is" if was_admin else "Is"
         if self._unmanaged == "deactivate":
+            if why := self._lingering.access(old, None, self._today, admin=was_admin):
+                return "change", f"{who} removed from the file, but stays active in Zoho: {why}"
             return "loss", f"{who} removed from the file, and will be deactivated."
         return "loss", f"{who} removed from the file, but stays active in Zoho. To end that, write 'status: inactive'."
 

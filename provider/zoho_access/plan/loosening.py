@@ -1,16 +1,17 @@
 """The controls that one revision of the file weakens, compared with an earlier one."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import Any
 
 from msgspec.structs import asdict, replace
 
 from zoho_access.model.desired import Desired
-from zoho_access.model.findings import Finding, Location, Severity, Waiver
+from zoho_access.model.findings import Finding, Location, Waiver
 from zoho_access.model.rules import finding
 from zoho_access.model.text import listed, name_key
+from zoho_access.plan.revisions import includes, paired_users, turning_points
 from zoho_access.plan.waivers import waiver_for
 
 RULE = "loosened-control"
@@ -23,17 +24,24 @@ SECTIONS = {
 }
 
 
-def loosened_controls(before: Desired, after: Desired, day: date) -> list[Finding]:
-    """Only a waiver that both revisions have can excuse one: a change must not bring its own."""
+def loosened_controls(
+    before: Desired, after: Desired, day: date, *, excusing: Sequence[Waiver] | None = None
+) -> list[Finding]:
+    """Only a waiver that both revisions have can excuse one: a change must not bring its own.
+
+    `excusing` stands in for the earlier waivers, where not all of them are known to have been in force.
+    """
+    earlier = before.waivers if excusing is None else excusing
     found = [
         *_policies(before, after),
         *_guards(before, after),
         *_waivers(before, after, day),
         *_reach(before, after),
         *_sections(before, after),
+        *_users(before, after, day),
     ]
     return [
-        replace(each, waiver=waiver_for(each, after.waivers, day)) if waiver_for(each, before.waivers, day) else each
+        replace(each, waiver=waiver_for(each, after.waivers, day)) if waiver_for(each, earlier, day) else each
         for each in found
     ]
 
@@ -105,23 +113,34 @@ def _waivers(before: Desired, after: Desired, day: date) -> Iterator[Finding]:
     for waiver in before.waivers:
         earlier[waiver.rule].append(waiver)
     for new in after.waivers:
-        ends = max((old.until for old in earlier[new.rule] if _includes(old, new)), default=None)
-        if new.until >= day and (ends is None or ends < new.until):
-            what = (
-                f"The waiver for {new.subject} goes from {ends} to"
-                if ends
-                else f"A new waiver for {new.subject}, until"
-            )
-            yield _loosened(f"waiver:{new.rule}", f"{what} {new.until} ({new.reason}).", new.location)
+        ends = max((old.until for old in earlier[new.rule] if includes(old, new, new.subject)), default=None)
+        if new.until < day or (ends and ends >= new.until):
+            continue
+        values = [old.actual for old in earlier[new.rule] if old.subject == new.subject and old.actual is not None]
+        if ends:
+            what = f"The waiver for {new.subject} goes from {ends} to"
+        elif values:
+            now = "any value" if new.actual is None else new.actual
+            what = f"The waiver for {new.subject} excused only {listed(values)}, and now excuses {now}, until"
+        else:
+            what = f"A new waiver for {new.subject}, until"
+        yield _loosened(f"waiver:{new.rule}", f"{what} {new.until} ({new.reason}).", new.location)
 
 
-def _includes(old: Waiver, new: Waiver) -> bool:
-    """Whether the old waiver names all that the new one does. A * in the new subject needs a * in the old."""
-    if old.subject == new.subject:
-        return True
-    if "?" in old.subject and "*" in new.subject:
-        return False
-    return old.covers(Finding(rule=new.rule, severity=Severity.INFO, subject=new.subject, message=""))
+def _users(before: Desired, after: Desired, day: date) -> Iterator[Finding]:
+    """Templates and defaults are expanded by now, so every way to drop a role or profile looks the same."""
+    for old, new in paired_users(before, after):
+        if old and new:
+            dropped = [
+                f"the {key} ({was})"
+                for key in ("role", "profile")
+                if (was := getattr(old, key)) and not getattr(new, key)
+            ]
+            if dropped and any(map(new.active_on, turning_points(day, new))):
+                message = f"No longer checked: {listed(dropped)}. Whatever they are given in Zoho will pass."
+                if not new.profile:
+                    message = f"{message.removesuffix('.')}, short of admin rights."
+                yield _loosened(new.email, message, new.location)
 
 
 def _reach(before: Desired, after: Desired) -> Iterator[Finding]:

@@ -1,0 +1,43 @@
+"""What every comparison of two revisions of the file needs: who is who, which days matter, which waiver is wider."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import Literal
+
+from zoho_access.model.desired import Desired, DesiredUser
+from zoho_access.model.findings import Finding, Severity, Waiver
+from zoho_access.model.text import name_key
+
+Kind = Literal["new-admin", "gain", "change", "loss"]
+
+
+def paired_users(before: Desired, after: Desired) -> Iterator[tuple[DesiredUser | None, DesiredUser | None]]:
+    """By email, or else by a pinned id, which makes a changed email a rename."""
+    unpaired = {user.email: user for user in before.users}
+    staying = {user.email for user in after.users}
+    pinned = {user.id: user.email for user in before.users if user.id and user.email not in staying}
+    for new in after.users:
+        yield unpaired.pop(new.email, None) or unpaired.pop(pinned.get(new.id or "", ""), None), new
+    yield from ((old, None) for old in unpaired.values())
+
+
+def turning_points(first: date, *users: DesiredUser | None) -> set[date]:
+    """The first day, and each later day on which one of the entries starts to say something else."""
+    days = {first}
+    for span in (each for user in users if user for each in (user, user.elevated) if each):
+        after_end = span.until + timedelta(1) if span.until and span.until < date.max else None
+        days.update(day for day in (span.starts, after_end) if day and day > first)
+    return days
+
+
+def names(waiver: Waiver, subject: str) -> bool:
+    """Whether the waiver's subject matches this one."""
+    example = Finding(rule=waiver.rule, severity=Severity.INFO, subject=subject, message="", actual=waiver.actual)
+    return waiver.covers(example)
+
+
+def includes(wide: Waiver, narrow: Waiver, subject: str) -> bool:
+    """Whether `wide` excuses all that `narrow` does of a subject, whatever the day. A * in the subject needs a *."""
+    if wide.actual is not None and (narrow.actual is None or name_key(narrow.actual) != name_key(wide.actual)):
+        return False
+    return wide.subject == subject or (not ("?" in wide.subject and "*" in subject) and names(wide, subject))
