@@ -18,8 +18,8 @@ LAST = "user000249@example.com"
 
 
 def essence(plan):
-    """All of a plan but the cost of reading it."""
-    return msgspec.structs.replace(plan, summary=msgspec.structs.replace(plan.summary, api_calls=0))
+    """All of a plan but the time and the cost of reading it."""
+    return msgspec.structs.replace(plan, read_at=None, summary=msgspec.structs.replace(plan.summary, api_calls=0))
 
 
 @pytest.fixture

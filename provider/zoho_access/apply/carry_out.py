@@ -27,9 +27,7 @@ class Applied(NamedTuple):
 
 def scopes_for(plan: Plan) -> tuple[str, ...]:
     """What the client-credentials grant must ask for."""
-    if not plan.writes:
-        return scopes.FOR_PLAN
-    return scopes.FOR_USER_CHANGES if all(each.type == "user" for each in plan.writes) else scopes.FOR_ALL_CHANGES
+    return scopes.for_changes({each.type for each in plan.writes})
 
 
 def apply(

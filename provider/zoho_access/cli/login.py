@@ -22,7 +22,10 @@ To check for drift (reads only):
 To apply changes to users too:
 {users}
 
-To apply changes to roles, profiles, groups and territories too:
+To apply changes to roles, profiles and groups too:
+{settings}
+
+To change the members of territories too (these scopes also allow deleting users, which zoho-access never does):
 {everything}
 """
 
@@ -40,7 +43,12 @@ def login(code: str | None) -> None:
     """
     connection = Connection.from_env()
     if code is None:
-        lists = {"plan": scopes.FOR_PLAN, "users": scopes.FOR_USER_CHANGES, "everything": scopes.FOR_ALL_CHANGES}
+        lists = {
+            "plan": scopes.FOR_PLAN,
+            "users": scopes.FOR_USER_CHANGES,
+            "settings": scopes.FOR_SETTINGS_CHANGES,
+            "everything": scopes.FOR_ALL_CHANGES,
+        }
         joined = {name: ",".join(each) for name, each in lists.items()}
         console.tell(_STEPS.format(console=connection.console_url, datacenter=connection.datacenter or "us", **joined))
     if not (connection.client_id and connection.client_secret):

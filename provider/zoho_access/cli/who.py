@@ -13,6 +13,8 @@ from zoho_access.plan.context import Context
 from zoho_access.plan.inquiry import what_can, who_can
 from zoho_access.plan.views import live_view
 from zoho_access.report import inquiry
+from zoho_access.zoho.profile_rows import PERMISSIONS_OF
+from zoho_access.zoho.reading import UNLISTED_USERS
 
 
 @click.command()
@@ -39,8 +41,9 @@ def who(words: tuple[str, ...], snapshot: Path | None, format: str) -> None:
     with console.progress("Reading users") as progress:
         org = read_live(wanted, snapshot=snapshot, progress=progress)
     view = live_view(Context(Desired(users=()), org, today()))
-    answer = what_can(view, question) if about_a_person else who_can(view, question)
-    gaps = org.not_checked if about_a_person else ()
+    of_permissions = [gap for gap in org.not_checked if gap.what.startswith(PERMISSIONS_OF)]
+    answer = what_can(view, question) if about_a_person else who_can(view, question, whole=not of_permissions)
+    gaps = [gap for gap in org.not_checked if about_a_person or gap in of_permissions or gap.what == UNLISTED_USERS]
     if format == "json":
         console.emit(inquiry.as_json(answer, gaps))
     else:

@@ -69,8 +69,8 @@ class LiveValues:
         return values
 
     def profile(self, profile: Profile) -> Values:
-        known = {each.name for each in profile.permissions or ()}
-        permissions = {name: name in profile.admin_permissions for name in ADMIN_PERMISSIONS if name in known}
+        known = {each.name: each.enabled for each in profile.permissions or () if each.id}
+        permissions = {name: known[name] for name in ADMIN_PERMISSIONS if name in known}
         return {"permissions": permissions} if permissions and not profile.builtin_admin else {}
 
     def group(self, group: Group) -> Values:

@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from zoho_access.model.text import email_key
 
-DATACENTERS = ("us", "eu", "in", "au", "jp", "ca", "cn", "sa")
+DATACENTERS = ("us", "eu", "in", "au", "jp", "ca", "cn", "sa", "uk", "ae", "sg")
 USER_TYPES = (
     "AllUsers",
     "ActiveUsers",
@@ -85,7 +85,7 @@ class Role(Struct, frozen=True, kw_only=True):
 
 
 class Permission(Struct, frozen=True, kw_only=True):
-    id: str
+    id: str  # empty when Zoho sent none; it cannot be switched then
     name: str
     enabled: bool
     parent_ids: tuple[str, ...] = ()
@@ -96,15 +96,27 @@ class Profile(Struct, frozen=True, kw_only=True):
     id: str
     name: str
     builtin_admin: bool = False
-    presumed_admin: bool = False  # not the built-in one and unread, but Zoho lists its holders as admins
+    presumed_admin: bool = False  # not the built-in one and not read whole, but Zoho lists its holders as admins
     custom: bool | None = None
     permissions: tuple[Permission, ...] | None = None  # None when unread
+    incomplete_permissions: tuple[str, ...] = ()  # the names of those that Zoho sent with no id or no state
+    omitted_permissions: str = ""  # why it may have others, whose names are unknown
 
     @property
     def admin_permissions(self) -> tuple[str, ...]:
         """The enabled permissions that make a holder an admin."""
         enabled = {permission.name for permission in self.permissions or () if permission.enabled}
         return tuple(name for name in ADMIN_PERMISSIONS if name in enabled or self.presumed_admin)
+
+    def hides(self, name: str) -> bool:
+        """Whether this permission may be on without our seeing it."""
+        if any(each.name == name for each in self.permissions or ()):
+            return False
+        return self.permissions is None or bool(self.omitted_permissions) or name in self.incomplete_permissions
+
+    @property
+    def may_hide_admin(self) -> bool:
+        return not self.builtin_admin and not self.admin_permissions and any(map(self.hides, ADMIN_PERMISSIONS))
 
 
 class Member(Struct, frozen=True):

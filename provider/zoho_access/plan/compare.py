@@ -8,6 +8,7 @@ from decimal import Decimal, InvalidOperation
 from itertools import chain, islice
 
 from zoho_access.model.org import field_text
+from zoho_access.plan.time_zones import zone_name
 
 Record = dict[str, object]
 _PAIRS_AT_ONCE = 500  # deepdiff's tree takes kilobytes for each difference
@@ -35,11 +36,20 @@ def differing_keys(unequal: Mapping[str, tuple[Record, Record]]) -> dict[str, se
 
 
 def text_key(text: str) -> str:
-    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text).strip()
+    """Zoho may trim a text, and collapse the spaces inside it."""
+    return " ".join((text if text.isascii() else unicodedata.normalize("NFC", text)).split())
 
 
-def field_key(text: str, like: object) -> object:
+def field_key(name: str, text: str, like: object) -> object:
     """The form in which a field is compared. Zoho's value, `like`, gives the type."""
+    if isinstance(like, list):  # a multi-select field
+        return "; ".join(sorted(set(map(text_key, text.split(";"))) - {""}))
+    value = _scalar(text, like)
+    # In another field, Greenwich and Zulu are not two names for one thing.
+    return zone_name(value) if "zone" in name.lower() and isinstance(value, str) else value
+
+
+def _scalar(text: str, like: object) -> object:
     if isinstance(like, bool):
         return {"yes": "true", "on": "true", "no": "false", "off": "false"}.get(text.lower(), text.lower())
     if isinstance(like, int | float):
@@ -49,13 +59,13 @@ def field_key(text: str, like: object) -> object:
     return text_key(text)
 
 
-def same_field(text: str, live: object) -> bool:
-    return field_key(text, live) == field_key(field_text(live), live)
+def same_field(name: str, text: str, live: object) -> bool:
+    return field_key(name, text, live) == field_key(name, field_text(live), live)
 
 
 def typed_field(text: str, like: object) -> object:
     """The value to write for a field."""
-    value = field_key(text, like)
+    value = _scalar(text, like)
     if isinstance(value, Decimal) and abs(value.adjusted()) < 30:
         return int(value) if value == int(value) else float(value)
     return {"true": True, "false": False}.get(str(value), text) if isinstance(like, bool) else text

@@ -40,7 +40,8 @@ class Abilities(Struct, frozen=True, kw_only=True):
     access: list[Access]
 
 
-def who_can(view: OrgView, question: str) -> Holders:
+def who_can(view: OrgView, question: str, *, whole: bool = True) -> Holders:
+    """Unless the view is `whole`, a permission that it lacks may still exist."""
     known = {name for profile in view.profiles for name in profile.permissions or ()}
     held = {person.profile for person in view.active}
     if unread := [each.name for each in view.profiles if each.permissions is None and each.name in held]:
@@ -51,7 +52,8 @@ def who_can(view: OrgView, question: str) -> Holders:
     asked = sorted(name for name in known if permission_matches(name, question))
     if not asked:
         hint = did_you_mean(permission_key(question), known) or " A * stands for any text, as in 'Export_*'."
-        raise ZohoAccessError(f"No profile has a permission '{question}'.{hint}")
+        among = "" if whole else " among those that Zoho sent, and it left some out"
+        raise ZohoAccessError(f"No profile has a permission '{question}'{among}.{hint}")
     granted = {each.name: [name for name in asked if (each.permissions or {}).get(name)] for each in view.profiles}
     holders = (Holder(p.email, p.status, p.profile, granted[p.profile]) for p in view.active if p.profile)
     return Holders(asked, [holder for holder in holders if holder.permissions])

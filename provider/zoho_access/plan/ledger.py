@@ -85,6 +85,8 @@ class Ledger:
         return Member(kind, found.id) if found else None
 
     def held(self, holder: Group | Territory, kind: str, name: str) -> Member | None:
+        # Zoho may have collapsed the spaces in the name of a role that this plan made.
+        name = name if kind == "users" else catalog_for(self, kind).spelling(name)
         return next(
             (each for each in members_of(holder) if each.kind == kind and member_name(self, each) == name), None
         )
@@ -120,7 +122,7 @@ class Ledger:
             catalog = self.profiles if key == "profile" else self.roles
             return live == wanted or (name_key(live) == name_key(wanted) and catalog.spelling(wanted) == live)
         if key in target.fields:
-            return same_field(wanted, target.fields[key])
+            return same_field(key, wanted, target.fields[key])
         return text_key(live) == text_key(wanted)
 
     def holds(self, step: Step) -> bool:

@@ -1,12 +1,16 @@
 """Findings and changes for profiles and their permissions."""
 
+from msgspec.structs import replace
+
 from zoho_access.model.desired import DEFAULT_CLONE_SOURCE, DesiredProfile, permission_matches
 from zoho_access.model.errors import InputError, Problem
-from zoho_access.model.org import Permission, Profile
-from zoho_access.model.text import did_you_mean
+from zoho_access.model.org import ADMIN_PERMISSIONS, Permission, Profile
+from zoho_access.model.text import did_you_mean, name_key
 from zoho_access.plan.compare import Record, differing_keys
 from zoho_access.plan.context import Context
 from zoho_access.plan.object_drift import Subject, report_undeclared
+
+_STANDARD_MAY_BE_FIXED = "Zoho may allow no change to a default profile. If so, declare a clone of it, and use that."
 
 
 def compare_profiles(context: Context, declared: tuple[DesiredProfile, ...]) -> None:
@@ -23,7 +27,7 @@ def compare_profiles(context: Context, declared: tuple[DesiredProfile, ...]) -> 
             place = (want.location.file, want.location.line) if want.location else ("", 0)
             problems += [Problem(*place, 0, message) for message in unreadable]
         elif subject.live:
-            _report_permissions(subject, want, model)
+            _report_permissions(context, subject, want, model)
         else:
             _report_missing(subject, want, model)
     if problems:
@@ -31,16 +35,27 @@ def compare_profiles(context: Context, declared: tuple[DesiredProfile, ...]) -> 
 
 
 def _unreadable(want: DesiredProfile, profile: Profile) -> list[str]:
-    """A permission that cannot be seen must not pass for one that is off."""
-    if profile.permissions is None:
+    """A permission that cannot be seen must not pass for one that is off.
+
+    What Zoho left out is listed as not checked, which is enough unless the file names it in full.
+    """
+    if profile.permissions is None and not (profile.omitted_permissions or profile.incomplete_permissions):
         cure = "Run `zoho-access doctor`, or take the snapshot again."
         return [f"The permissions of {profile.name} were not read. {cure}"] if want.permissions else []
-    names = [permission.name for permission in profile.permissions]
-    return [
-        f"The profile {profile.name} has no permission '{pattern}'.{did_you_mean(pattern, names)}"
-        for pattern in want.permissions
-        if not any(permission_matches(name, pattern) for name in names)
-    ]
+    names = [permission.name for permission in profile.permissions or ()]
+    problems = []
+    for pattern in want.permissions:
+        known = any(permission_matches(name, pattern) for name in names)
+        incomplete = any(permission_matches(name, pattern) for name in profile.incomplete_permissions)
+        if not (known or incomplete or profile.omitted_permissions):
+            problems.append(f"The profile {profile.name} has no permission '{pattern}'.{did_you_mean(pattern, names)}")
+        elif "*" not in pattern and (incomplete or not known):
+            cause = "Zoho sent no id, or no on or off, for it." if incomplete else profile.omitted_permissions
+            problems.append(
+                f"The permission '{pattern}' of {profile.name} cannot be checked. {cause} "
+                "Check its spelling, or take it out of the file and look at it in Zoho."
+            )
+    return problems
 
 
 def _differences(want: DesiredProfile, profile: Profile) -> dict[str, bool]:
@@ -52,7 +67,7 @@ def _differences(want: DesiredProfile, profile: Profile) -> dict[str, bool]:
     return {name: bool(wanted[name]) for name in sorted(keys)}
 
 
-def _report_permissions(subject: Subject, want: DesiredProfile, profile: Profile) -> None:
+def _report_permissions(context: Context, subject: Subject, want: DesiredProfile, profile: Profile) -> None:
     to_change = {}
     for name, enabled in _differences(want, profile).items():
         desired, actual = ("on", "off") if enabled else ("off", "on")
@@ -64,26 +79,50 @@ def _report_permissions(subject: Subject, want: DesiredProfile, profile: Profile
         if values:
             before = {name: not enabled for name, enabled in values.items()}
             subject.propose({"permissions": before}, {"permissions": values}, reason)
+            if reason is None and _is_standard(profile):
+                context.changes[-1] = replace(context.changes[-1], warning=_STANDARD_MAY_BE_FIXED)
+
+
+def _is_standard(profile: Profile) -> bool:
+    """Zoho's other default profile, in whatever language."""
+    own = name_key(profile.name) == "standard" if profile.custom is None else not profile.custom
+    return own and not profile.builtin_admin
 
 
 def _report_missing(subject: Subject, want: DesiredProfile, source: Profile) -> None:
-    possible, impossible = _feasible(want, source, _differences(want, source), fixed=False)
+    possible, impossible = _feasible(want, source, _differences(want, source), locks=False)
     # Those that the source already has right are listed too, in case it changes before the clone is made.
     wishes = {each.name: wish for each in source.permissions or () if (wish := want.wants(each.name)) is not None}
     permissions = {"permissions": wishes | possible} if wishes else {}
-    subject.report_missing({"clone_of": source.name, **permissions}, next(iter(impossible), None))
+    manual = _blind_clone(want, source) or next(iter(impossible), None)
+    subject.report_missing({"clone_of": source.name, **permissions}, manual)
+
+
+def _blind_clone(want: DesiredProfile, source: Profile) -> str | None:
+    """Why nobody could review the clone, if so."""
+    cause = f"Zoho did not send all of {source.name}'s permissions, so a clone could"
+    if any(map(source.hides, ADMIN_PERMISSIONS)):
+        return f"{cause} be an admin profile."
+    incomplete = any(want.wants(name) is not None for name in source.incomplete_permissions)
+    omitted = source.omitted_permissions and any("*" in pattern for pattern in want.permissions)
+    return f"{cause} keep one that the file rules out." if incomplete or omitted else None
 
 
 def _feasible(
-    want: DesiredProfile, profile: Profile, changes: dict[str, bool], *, fixed: bool = True
+    want: DesiredProfile, profile: Profile, changes: dict[str, bool], *, locks: bool = True
 ) -> tuple[dict[str, bool], dict[str, dict[str, bool]]]:
-    """The switches that Zoho allows, with the children that must go off too; and the rest, by reason."""
-    by_id = {each.id: each for each in profile.permissions or ()}
+    """The switches that Zoho allows, with the children that must go off too; and the rest, by reason.
+
+    Locks describe one profile alone, so those of a source do not count for its clone.
+    """
+    by_id = {each.id or each.name: each for each in profile.permissions or ()}
     by_name = {each.name: each for each in by_id.values()}
     possible, impossible = dict(changes), dict[str, dict[str, bool]]()
 
     def obstacle(permission: Permission, enabled: bool) -> str | None:
-        if (fixed and profile.builtin_admin) or not permission.customizable:
+        if not permission.id:
+            return "Zoho sent no id for this permission, and a change needs one."
+        if locks and (profile.builtin_admin or not permission.customizable):
             return "Zoho does not let this permission be changed on this profile."
         parents = (by_id[each] for each in permission.parent_ids if each in by_id)
         if enabled and (off := [each.name for each in parents if not possible.get(each.name, each.enabled)]):
@@ -91,7 +130,8 @@ def _feasible(
         kept = [
             each.name
             for each in _enabled_below(permission, by_id)
-            if each.name not in possible and (want.wants(each.name) is not None or not each.customizable)
+            if each.name not in possible
+            and (want.wants(each.name) is not None or not each.id or (locks and not each.customizable))
         ]
         return f"The permission {kept[0]} depends on it and stays on." if kept and not enabled else None
 
@@ -104,7 +144,7 @@ def _feasible(
 
 
 def _enabled_below(parent: Permission, by_id: dict[str, Permission]) -> list[Permission]:
-    family = {parent.id: parent}
+    family = {parent.id or parent.name: parent}
     while more := {
         key: each
         for key, each in by_id.items()

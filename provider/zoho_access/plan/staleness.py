@@ -8,10 +8,11 @@ from typing import Any
 from msgspec.structs import replace
 
 from zoho_access.model.desired import Elevation
-from zoho_access.model.org import MEMBER_KINDS, Org, User
+from zoho_access.model.org import ADMIN_PERMISSIONS, MEMBER_KINDS, Org, User
 from zoho_access.model.plan import Change, GuardReport, Plan, Refusal
 from zoho_access.model.text import listed
 from zoho_access.model.view import Person
+from zoho_access.plan.compare import text_key
 from zoho_access.plan.ledger import Ledger
 from zoho_access.plan.steps import parted, steps_of
 from zoho_access.plan.waivers import WaiverIndex, waiver_for
@@ -108,7 +109,7 @@ def moved_subjects(plan: Plan, org: Org) -> Iterator[str]:
         elif target is None and change.name in unheard_of and _is_deleted(change.name, ledger):
             yield f"{change.name} has been added and deleted since."
         elif target is not None:
-            if change.type != "user" and target.name != change.name:
+            if change.type != "user" and text_key(target.name) != text_key(change.name):
                 yield f"{change.name} is now named {target.name}."
             moved = [f"{change.name}: {difference}." for difference in _moved_values(change, target, ledger)]
             yield from moved
@@ -130,8 +131,8 @@ def _moved_values(change: Change, target: Any, ledger: Ledger) -> Iterator[str]:
         if key == "permissions":
             continue  # on or off: either the reviewed value or the wanted one
         if key in MEMBER_KINDS:
-            held, wanted = set((before or {}).get(key, ())), set(after[key])
-            if strays := (set(live) - held - wanted) | (held & wanted - set(live)):
+            held, wanted, now = (set(map(text_key, each)) for each in ((before or {}).get(key, ()), after[key], live))
+            if strays := (now - held - wanted) | (held & wanted - now):
                 yield f"the membership of {listed(sorted(strays))} has changed"
             continue
         # A creation that was cut short leaves its later values empty or unsent.
@@ -156,6 +157,10 @@ def moved_guard_inputs(plan: Plan, org: Org, now: GuardReport) -> Iterator[str]:
     for reviewed in (each for each in (plan.live.profiles if plan.live else ()) if each.name in given):
         if not reviewed.admin and ledger.is_admin_profile(ledger.profiles.named(reviewed.name)):
             yield f"The profile {reviewed.name} has become an admin profile."
+    for reviewed in plan.live.profiles if plan.live else ():
+        profile, seen = ledger.profiles.named(reviewed.name), reviewed.permissions or {}
+        if profile and (hidden := [name for name in ADMIN_PERMISSIONS if name in seen and profile.hides(name)]):
+            yield f"Zoho no longer sends {listed(hidden)} of the profile {reviewed.name}, which the plan was judged on."
     if then.super_admin_id and then.super_admin_id != now.super_admin_id:
         yield "The super admin has changed."
     if gains := set(now.new_admins) - set(then.new_admins):

@@ -36,11 +36,10 @@ def records(context: Context, want: DesiredUser, user: User, unsent: dict[str, i
         elif text != sent:
             wanted[key], live[key] = text_key(text), text_key(sent)
     for key, text in want.fields.items():
-        if key in user.fields:
-            value = user.fields[key]
-            wanted[key], live[key] = field_key(text, value), field_key(field_text(value), value)
-        else:
+        if key not in user.fields:
             missing.append(key)
+        elif text != (held_text := field_text(value := user.fields[key])):
+            wanted[key], live[key] = field_key(key, text, value), field_key(key, held_text, value)
     for key in missing:
         unsent[key] = unsent.get(key, 0) + 1
     return wanted, live

@@ -67,11 +67,11 @@ _ROUTES = [
         "profiles",
         (f"GET {_PROFILES}", profiles.list_profiles, "settings.profiles.READ", "Manage_Profiles"),
         (f"GET {_PROFILES}/{{}}", profiles.get_profile, "settings.profiles.READ", "Manage_Profiles"),
-        (f"PUT {_PROFILES}/{{}}", profiles.update_profile, "settings.profiles.ALL", "Manage_Profiles"),
+        (f"PUT {_PROFILES}/{{}}", profiles.update_profile, "settings.profiles.UPDATE", "Manage_Profiles"),
         (
             f"POST {_PROFILES}/{{}}/actions/clone",
             profiles.clone_profile,
-            "settings.profiles.ALL",
+            "settings.profiles.CREATE",
             "Manage_Profiles",
         ),
     ),

@@ -22,11 +22,15 @@ _HOSTS = {
     "ca": ("accounts.zohocloud.ca", "zohoapis.ca"),
     "cn": ("accounts.zoho.com.cn", "zohoapis.com.cn"),
     "sa": ("accounts.zoho.sa", "zohoapis.sa"),
+    # Zoho's CRM SDK lacks these three, so their API domains follow the pattern and are unconfirmed.
+    "uk": ("accounts.zoho.uk", "zohoapis.uk"),
+    "ae": ("accounts.zoho.ae", "zohoapis.ae"),
+    "sg": ("accounts.zoho.sg", "zohoapis.sg"),
 }
 _SUBDOMAINS = {"production": "www", "sandbox": "sandbox", "developer": "developer"}
 _VERSIONS = ("v2", "v2.1", "v3", "v4", "v5", "v6", "v7", "v8")
 _LOWER_CASE = ("datacenter", "environment", "api_version")
-_OWN_SETTINGS = ("cache_dir", "timeout")
+_OWN_SETTINGS = ("cache_dir", "timeout", "count_gap")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +49,7 @@ class Connection:
     api_version: str = "v8"
     cache_dir: str = ""
     timeout: float = 20  # seconds for one whole call
+    count_gap: int = 0  # how many users Zoho is known to count and never list
 
     def __post_init__(self) -> None:
         _check_choice("datacenter", self.datacenter or "us", tuple(_HOSTS))
@@ -54,6 +59,10 @@ class Connection:
         _check_url("accounts_url", self.accounts_url)
         if not (math.isfinite(self.timeout) and 0 < self.timeout <= 3600):
             raise ZohoAccessError(f"{variable('timeout')} must be a number of seconds, at most 3600.")
+        if not (isinstance(self.count_gap, int) and self.count_gap >= 0):
+            raise ZohoAccessError(f"{variable('count_gap')} must be a whole number of users, such as 1.")
+        if not str(self.org_id).isprintable():
+            raise ZohoAccessError(f"{variable('org_id')} holds an unusual character. Copy it again.")
         for name in ("client_id", "client_secret", "refresh_token", "access_token"):
             if not re.fullmatch(r"[!-~]*", getattr(self, name)):
                 raise ZohoAccessError(f"{variable(name)} holds a space or an unusual character. Copy it again.")
@@ -68,7 +77,8 @@ class Connection:
             timeout = float(given.pop("timeout", cls.timeout))
         except ValueError:
             timeout = math.nan
-        return cls(**given, timeout=timeout)
+        gap = given.pop("count_gap", "0")
+        return cls(**given, timeout=timeout, count_gap=int(gap) if re.fullmatch(r"[0-9]{1,9}", gap) else -1)
 
     @property
     def api_base(self) -> str:
@@ -94,12 +104,35 @@ class Connection:
 
 def cache_file(connection: Connection, kind: str, identity: str) -> Path:
     """Named by a hash, since `identity` may hold secrets."""
-    name = f"{kind}-{hashlib.sha256(identity.encode()).hexdigest()[:32]}.json"
-    if connection.cache_dir:
-        return Path(connection.cache_dir).expanduser() / name
+    digest = hashlib.sha256(identity.encode(errors="surrogatepass")).hexdigest()
+    return _cache_folder(os.fspath(connection.cache_dir or "")) / f"{kind}-{digest[:32]}.json"
+
+
+def _cache_folder(given: str) -> Path:
+    setting = variable("cache_dir")
+    try:
+        if b"\0" in os.fsencode(given):
+            raise ValueError
+        folder = Path(os.path.expanduser(given)) if given else _usual_cache_folder()  # noqa: PTH111
+    except ValueError:
+        raise ZohoAccessError(f"{setting} holds a character that no path can have. Correct it.") from None
+    # A home that is not found must not become a folder of that name, with tokens in it, inside a repository.
+    first = next(iter(folder.parts), "")
+    if first.startswith("~") and not given.startswith(".") and not os.path.isdir(first):  # noqa: PTH112
+        cause = f"{setting} starts with '{first[:40]}', which is nobody's home folder"
+        raise ZohoAccessError(
+            f"{cause}. Give a full path." if given else f"This account has no home folder. Set {setting} to a folder."
+        )
+    return folder
+
+
+def _usual_cache_folder() -> Path:
     from platformdirs import user_cache_path
 
-    return user_cache_path("zoho-access", appauthor=False) / name
+    try:
+        return user_cache_path("zoho-access", appauthor=False)
+    except RuntimeError:  # some versions raise when there is no home
+        return Path("~")
 
 
 def variable(setting: str) -> str:
@@ -107,8 +140,8 @@ def variable(setting: str) -> str:
 
 
 def is_loopback(url: str) -> bool:
-    host = urlsplit(url if "://" in url else f"//{url}").hostname or ""
     try:
+        host = urlsplit(url if "://" in url else f"//{url}").hostname or ""
         return host == "localhost" or ipaddress.ip_address(host).is_loopback
     except ValueError:
         return False
@@ -126,7 +159,7 @@ def _check_url(setting: str, url: str) -> None:
         return
     try:
         parts = urlsplit(url)
-        plain = bool(parts.hostname) and parts.port != 0 and not re.search(r"[@?#\\\s]", url)
+        plain = bool(parts.hostname) and parts.port != 0 and url.isprintable() and not re.search(r"[@?#\\\s]", url)
     except ValueError:
         plain = False
     if not plain or parts.scheme not in ("http", "https"):

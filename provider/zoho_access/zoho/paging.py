@@ -27,6 +27,15 @@ class Shifted(ZohoError):
     """The pages do not add up to one list."""
 
 
+class Shortfall(Shifted):
+    """The list is shorter than its count. When it stays the same, the cause is not a changing list."""
+
+    def __init__(self, cause: str, state: object, if_steady: str) -> None:
+        super().__init__(cause)
+        self.state = state
+        self.if_steady = if_steady
+
+
 @dataclass
 class Listing:
     """One paged list."""
@@ -98,18 +107,23 @@ class Listing:
 def settle(what: str, read: Callable[[], tuple[list[_Row], bool]]) -> list[_Row]:
     """Repeat `read`, which gives the rows and whether they are vouched for, until they can be trusted."""
     previous = None
+    shortfalls: list[Shortfall] = []
     for _ in range(_MOST_READS):
         try:
             rows, vouched = read()
         except Shifted as shift:
             previous, cause = None, str(shift)
+            shortfalls = [*shortfalls, shift] if isinstance(shift, Shortfall) else []
             continue
+        shortfalls = []
         if vouched:
             return rows
         ids = {row.id for row in rows}  # type: ignore[attr-defined]
         if ids == previous:
             return rows
         previous, cause = ids, "no two reads in a row agreed"
+    if len(shortfalls) > 1 and shortfalls[-1].state == shortfalls[-2].state:
+        raise ZohoError(f"Zoho's list at {what} could not be read whole. {shortfalls[-1].if_steady}")
     raise ZohoError(
         f"Zoho's list at {what} could not be read whole in {_MOST_READS} tries: {cause}. "
         "It may be changing right now; try again when it is quiet."

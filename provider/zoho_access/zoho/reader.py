@@ -1,6 +1,7 @@
 """Reads a whole org, with independent calls made together. Nothing here can write."""
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future, wait
 from datetime import UTC, datetime
 from functools import partial
@@ -10,11 +11,13 @@ from msgspec.structs import replace
 
 from zoho_access.model.errors import ZohoError
 from zoho_access.model.org import NotChecked, Org, User, Wanted
-from zoho_access.model.text import name_key
+from zoho_access.model.text import counted, name_key
 from zoho_access.zoho import refusals, settings, wire
+from zoho_access.zoho.connection import variable
 from zoho_access.zoho.http import MOST_CONNECTIONS
 from zoho_access.zoho.paging import Listing
-from zoho_access.zoho.reading import PARTS, RENAMED_ADMIN, Reading, to_org
+from zoho_access.zoho.profile_rows import PERMISSIONS_OF
+from zoho_access.zoho.reading import PARTS, RENAMED_ADMIN, UNLISTED_USERS, Reading, to_org
 from zoho_access.zoho.threads import Workers, spawn
 from zoho_access.zoho.transport import Transport
 from zoho_access.zoho.user_rows import id_of
@@ -62,6 +65,7 @@ class _Read:
         self._wanted = wanted
         self._progress = progress
         self._details: dict[str, Future[wire.Profile]] = {}
+        self._asking = threading.Lock()
         self._gaps: list[NotChecked] = []
 
     def run(self) -> tuple[Reading, list[User]] | None:
@@ -72,7 +76,8 @@ class _Read:
         org = submit(partial(settings.org, transport))
         listed_profiles = submit(partial(settings.profiles, transport))
         on_page = partial(self._ask_for_held_profiles, listed_profiles)
-        all_users = spawn(UserReader(transport, lambda: self._wanted().fields, self._progress, on_page).of_type)
+        user_reader = UserReader(transport, lambda: self._wanted().fields, self._progress, on_page)
+        all_users = spawn(user_reader.of_type)
         admins = submit(partial(self._rows, "AdminUsers"))
         wait([org])
         current = submit(partial(self._rows, "CurrentUser"))
@@ -84,7 +89,14 @@ class _Read:
         territories = (
             spawn(partial(settings.territories, transport, self._workers)) if "territories" in sections else None
         )
+        if listed_profiles.exception() is None:
+            # These need not wait for the users, who themselves wait for their count.
+            for profile_id in self._named(listed_profiles.result()):
+                self._detail(profile_id)
         users = all_users.result()
+        if user_reader.unlisted:
+            reason = f"Zoho counts {counted(user_reader.unlisted, 'more user')} than it lists"
+            self._gaps.append(NotChecked(UNLISTED_USERS, f"{reason}, which {variable('count_gap')} allows."))
         if not _agree(users, admins.result() + current.result()):
             return None
         caller, admin_rows = current.result(), admins.result()
@@ -118,9 +130,15 @@ class _Read:
                 self._detail(profile_id)
 
     def _detail(self, profile_id: str) -> "Future[wire.Profile]":
-        if profile_id not in self._details:
-            self._details[profile_id] = self._workers.submit(partial(settings.profile, self._transport, profile_id))
-        return self._details[profile_id]
+        with self._asking:
+            if profile_id not in self._details:
+                self._details[profile_id] = self._workers.submit(partial(settings.profile, self._transport, profile_id))
+            return self._details[profile_id]
+
+    def _named(self, profiles: Iterable[wire.Profile]) -> set[str]:
+        """The ids of those whose permissions are wanted, whoever holds them."""
+        wanted = self._wanted()
+        return {str(each.id) for each in profiles if wanted.all_profiles or name_key(each.name) in wanted.profile_names}
 
     def _rows(self, user_type: str) -> list[wire.User]:
         listing = Listing(self._transport, "/users", wire.UserPage, {"type": user_type})
@@ -157,20 +175,22 @@ class _Read:
         held = {user.profile for user in users if user.profile and user.status != "deleted"}
         profiles = {ref.id: wire.Profile(ref.id, ref.name, type="unlisted") for ref in held}
         profiles.update((str(profile.id), profile) for profile in listed)
-        needed = {ref.id for ref in held} | {
-            key for key, each in profiles.items() if wanted.all_profiles or name_key(each.name) in wanted.profile_names
-        }
+        needed = {ref.id for ref in held} | self._named(profiles.values())
         details = {key: self._detail(key) for key in sorted(needed)}
         for key, detail in details.items():
             profile = profiles[key]
             try:
-                profiles[key] = replace(profile, permissions_details=detail.result().permissions_details)
+                found = detail.result()
+                profiles[key] = replace(profile, permissions_details=found.permissions_details, has_more=found.has_more)
             except ZohoError as error:
+                if error.code == "EMPTY":
+                    profiles[key] = replace(profile, permissions_details=[])
+                    continue
                 # Team, support and portal profiles may have no permissions to show.
-                special = profile.type not in (None, "normal_profile") and error.code in ("EMPTY", "INVALID_DATA")
+                special = profile.type not in (None, "normal_profile") and error.code == "INVALID_DATA"
                 if not (special or refusals.is_out_of_reach(error)):
                     raise
-                what = f"permissions of the profile {profile.name}"
+                what = PERMISSIONS_OF + profile.name
                 if name_key(profile.name) in wanted.profile_names and profile.type in (None, "normal_profile"):
                     self._gap("profiles", str(error), what)
                 else:

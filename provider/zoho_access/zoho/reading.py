@@ -13,7 +13,6 @@ from zoho_access.model.org import (
     NotChecked,
     Org,
     OrgInfo,
-    Permission,
     Profile,
     Ref,
     Role,
@@ -22,6 +21,7 @@ from zoho_access.model.org import (
 )
 from zoho_access.model.text import name_key
 from zoho_access.zoho import scopes, wire
+from zoho_access.zoho.profile_rows import permission_gaps, to_profile
 from zoho_access.zoho.user_rows import id_of
 
 # Each part that a missing scope can hide: its name under not_checked, and the scope.
@@ -33,6 +33,7 @@ PARTS = {
     "territories": ("territories", scopes.READ["territories"]),
 }
 RENAMED_ADMIN = "a renamed Administrator profile"
+UNLISTED_USERS = "users that Zoho does not list"
 _WITH_CHILDREN = {"roles": "roles_and_subordinates", "territories": "territories_and_children"}
 
 
@@ -85,7 +86,7 @@ def to_org(reading: Reading, users: Sequence[User], api_calls: int = 0) -> Org:
         territories_enabled=None if territories is None else reading.territories_enabled is not False,
         current_user_id=reading.current_user_id or "",
         free_licences=reading.free_licences,
-        not_checked=tuple(reading.not_checked or ()),
+        not_checked=(*(reading.not_checked or ()), *permission_gaps(profiles)),
         api_calls=api_calls,
     )
 
@@ -141,7 +142,7 @@ def _roles(listed: list[wire.Role], held: set[Ref]) -> tuple[Role, ...]:
 def _profiles(reading: Reading, held: set[Ref]) -> tuple[Profile, ...]:
     rows = {ref.id: wire.Profile(ref.id, ref.name) for ref in held}
     rows.update((str(row.id), row) for row in reading.profiles or ())
-    profiles = [_profile(row) for row in rows.values()]
+    profiles = [to_profile(row) for row in rows.values()]
     marked = {key for key, row in rows.items() if row.api_name == "Administrator" and not row.custom}
     named = {each.id for each in profiles if name_key(each.name) == "administrator" and not each.custom}
     listed = [each for each in profiles if each.id in (reading.admin_profile_ids or ())]
@@ -149,24 +150,9 @@ def _profiles(reading: Reading, held: set[Ref]) -> tuple[Profile, ...]:
     # Zoho may list the holders of a look-alike as admins too, so its list names the built-in one only as a last resort.
     if not (marked or any(each.id in named for each in listed)):
         builtin |= {each.id for each in listed if not (each.admin_permissions and each.custom)}
-    presumed = {each.id for each in listed if each.permissions is None} - builtin
+    presumed = {each.id for each in listed if each.may_hide_admin} - builtin
     judged = (replace(each, builtin_admin=each.id in builtin, presumed_admin=each.id in presumed) for each in profiles)
     return tuple(sorted(judged, key=lambda profile: (profile.name, profile.id)))
-
-
-def _profile(row: wire.Profile) -> Profile:
-    permissions: dict[str, Permission] = {}
-    for each in row.permissions_details or ():
-        # Zoho repeats some entries; if they ever disagree, the one that grants counts.
-        if each.enabled or each.name not in permissions:
-            permissions[each.name] = Permission(
-                id=str(each.id),
-                name=each.name.removeprefix("Crm_Implied_"),
-                enabled=each.enabled,
-                parent_ids=tuple(map(str, each.parent_permissions or ())),
-                customizable=each.customizable is not False,
-            )
-    return Profile(id=str(row.id), name=row.name, custom=row.custom, permissions=tuple(permissions.values()) or None)
 
 
 def _group(group: wire.Group, gone: set[str]) -> Group:

@@ -1,5 +1,7 @@
 """The OAuth scopes that each job needs."""
 
+from collections.abc import Collection
+
 READ = {
     "users": "ZohoCRM.users.READ",
     "org": "ZohoCRM.org.READ",
@@ -9,23 +11,37 @@ READ = {
     "territories": "ZohoCRM.settings.territories.READ",
     "__features": "ZohoCRM.features.READ",
 }
-WRITE_USERS = ("ZohoCRM.users.CREATE", "ZohoCRM.users.UPDATE")
-WRITE_OBJECTS = {
-    "roles": ("ZohoCRM.settings.roles.ALL",),
-    "profiles": ("ZohoCRM.settings.profiles.ALL",),
-    "user_groups": ("ZohoCRM.settings.user_groups.ALL",),
-    "territories": ("ZohoCRM.settings.territories.ALL", "ZohoCRM.users.ALL"),
+_CREATE_AND_UPDATE = {
+    "users": "ZohoCRM.users",
+    "roles": "ZohoCRM.settings.roles",
+    "profiles": "ZohoCRM.settings.profiles",
+    "user_groups": "ZohoCRM.settings.user_groups",
+}
+WRITE = {collection: (f"{name}.CREATE", f"{name}.UPDATE") for collection, name in _CREATE_AND_UPDATE.items()}
+# Zoho names nothing narrower for a territory's members.
+WRITE["territories"] = ("ZohoCRM.settings.territories.ALL", "ZohoCRM.users.ALL")
+_COLLECTIONS = {
+    "user": "users",
+    "role": "roles",
+    "profile": "profiles",
+    "group": "user_groups",
+    "territory": "territories",
 }
 
-FOR_PLAN = tuple(READ.values())
-FOR_USER_CHANGES = FOR_PLAN + WRITE_USERS
-FOR_ALL_CHANGES = (READ["org"], READ["__features"], *(scope for each in WRITE_OBJECTS.values() for scope in each))
+
+def for_changes(kinds: Collection[str]) -> tuple[str, ...]:
+    """To read everything, and to write these kinds of change and no other."""
+    return (*READ.values(), *(scope for kind, name in _COLLECTIONS.items() if kind in kinds for scope in WRITE[name]))
+
+
+FOR_PLAN = for_changes(())
+FOR_USER_CHANGES = for_changes(["user"])
+FOR_SETTINGS_CHANGES = for_changes(["user", "role", "profile", "group"])
+FOR_ALL_CHANGES = for_changes(_COLLECTIONS)
 
 
 def needed_for(method: str, path: str) -> str:
     collection = path.removeprefix("/settings").split("/")[1]
     if method == "GET":
         return READ[collection]
-    if collection == "users":
-        return WRITE_USERS[method != "POST"]
-    return " and ".join(WRITE_OBJECTS[collection])
+    return WRITE[collection][method != "POST"] if collection in _CREATE_AND_UPDATE else " and ".join(WRITE[collection])

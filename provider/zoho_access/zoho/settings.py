@@ -13,6 +13,7 @@ from zoho_access.zoho.transport import Transport
 
 _CONCURRENCY = {"standard": 10, "starter": 10, "professional": 15, "enterprise": 20, "zohoone": 20}
 _CONCURRENCY |= {"ultimate": 25, "crmplus": 25}
+_PARAMETER_REFUSED = (400, 403, 404, 422)
 _TERRITORIES_OFF = ("FEATURE_NOT_ENABLED", "TERRITORY_NOT_ENABLED", "TERRITORY_DISABLED")
 
 
@@ -31,7 +32,10 @@ def org(transport: Transport) -> wire.Org:
     """Also lets the transport use the concurrency of the org's edition."""
     found: wire.Org = _unpaged(transport, "/org", wire.OrgPage)[0]
     licence = found.license_details or wire.Licence()
-    transport.gate.widen(_CONCURRENCY.get((licence.paid_type or "").lower(), 0))
+    editions = [(each or "").lower() for each in (licence.paid_type, licence.trial_type)]
+    # Live orgs add an ending, as in zohooneenterprise.
+    limits = (limit for name, limit in _CONCURRENCY.items() if any(each.startswith(name) for each in editions))
+    transport.gate.widen(max(limits, default=0))
     return found
 
 
@@ -40,15 +44,35 @@ def roles(transport: Transport) -> list[wire.Role]:
 
 
 def profiles(transport: Transport) -> list[wire.Profile]:
+    """With the Team and support profiles, where Zoho lets them be asked for."""
     path = "/settings/profiles"
-    return _never_empty(path, Listing(transport, path, wire.ProfilePage).read(twice=False))
+
+    def read(**params: str) -> list[wire.Profile]:
+        listing = Listing(transport, path, wire.ProfilePage, params)
+        return listing.read(twice=False) or listing.read(twice=False)
+
+    try:
+        found = read(include_types="Lite,Support")
+    except ZohoError as error:
+        if error.status not in _PARAMETER_REFUSED:
+            raise
+        found = []
+    # Every org has ordinary profiles, so without one the parameter was refused, or taken for a filter.
+    if not any(each.type in (None, "normal_profile") for each in found):
+        found = list({str(each.id): each for each in (*_never_empty(path, read()), *found)}.values())
+    return found
 
 
 def profile(transport: Transport, profile_id: str) -> wire.Profile:
+    """Raises an error with the code EMPTY when Zoho sends no permissions twice in a row."""
     path = f"/settings/profiles/{profile_id}"
-    found: list[wire.Profile] = _unpaged(transport, path, wire.ProfilePage)
-    whole: wire.Profile = _never_empty(path, [p for p in found if str(p.id) == profile_id and p.permissions_details])[0]
-    return whole
+
+    def read() -> list[wire.Profile]:
+        page = transport.get(path, wire.ProfilePage).value
+        return [each for each in (page.rows if page else ()) if str(each.id) == profile_id and each.permissions_details]
+
+    found: wire.Profile = _never_empty(path, read() or read())[0]
+    return found
 
 
 def groups(transport: Transport, workers: Workers) -> list[wire.Group]:

@@ -8,9 +8,10 @@ import msgspec
 from zoho_access.json_files import decode_json, read_json, readable_json
 from zoho_access.model.errors import InputError, ZohoError
 from zoho_access.model.org import NotChecked, Org, User, Wanted
-from zoho_access.model.text import listed
+from zoho_access.model.text import listed, name_key
 from zoho_access.zoho import wire
-from zoho_access.zoho.reading import PARTS, RENAMED_ADMIN, Reading, to_org
+from zoho_access.zoho.profile_rows import PERMISSIONS_OF
+from zoho_access.zoho.reading import PARTS, RENAMED_ADMIN, UNLISTED_USERS, Reading, to_org
 from zoho_access.zoho.user_rows import to_row, to_users
 
 _CURE = "Take one with `zoho-access snapshot`, or save Zoho's reply to Get Users unchanged."
@@ -24,7 +25,7 @@ class _Snapshot(Reading, kw_only=True):
 
 
 def dump(reading: Reading, users: Iterable[User], fields: Iterable[str]) -> str:
-    head = {"format_version": "1.0", "kind": "snapshot", "user_fields": sorted(fields)}
+    head = {"format_version": "1.1", "kind": "snapshot", "user_fields": sorted(fields)}
     return readable_json({**head, **msgspec.to_builtins(reading), "users": map(to_row, users)}, a_line_each="users")
 
 
@@ -63,7 +64,7 @@ def _gaps(org: Org, wanted: Wanted, path: Path) -> tuple[NotChecked, ...]:
         "territories": org.territories is not None,
     }
     reasons = {gap.what: gap.reason for gap in org.not_checked}
-    gaps = []
+    gaps = [gap for gap in org.not_checked if gap.what == UNLISTED_USERS]
     for part in (part for part, present in held.items() if not present):
         what, scope = PARTS[part]
         reason = reasons.get(what) or f"Not in the snapshot. `zoho-access snapshot` saves it, with the scope {scope}."
@@ -76,7 +77,9 @@ def _gaps(org: Org, wanted: Wanted, path: Path) -> tuple[NotChecked, ...]:
         gaps.append(NotChecked(RENAMED_ADMIN, reasons.get(RENAMED_ADMIN, reason)))
     in_use = {user.profile.id for user in org.users if user.profile and user.status != "deleted"}
     for profile in org.profiles if org.profiles_listed else ():
-        if profile.permissions is None and profile.id in in_use and not profile.builtin_admin:
-            what = f"permissions of the profile {profile.name}"
-            gaps.append(NotChecked(what, reasons.get(what, "Not in the snapshot.")))
+        what, held_now = PERMISSIONS_OF + profile.name, profile.id in in_use
+        if what in reasons and (held_now or wanted.all_profiles or name_key(profile.name) in wanted.profile_names):
+            gaps.append(NotChecked(what, reasons[what]))
+        elif profile.permissions is None and held_now and not profile.builtin_admin:
+            gaps.append(NotChecked(what, "Not in the snapshot."))
     return tuple(gaps)

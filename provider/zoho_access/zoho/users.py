@@ -1,6 +1,7 @@
 """Get Users: every type, by ids, one by id, and changed since."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
@@ -11,8 +12,9 @@ from zoho_access.model.errors import ZohoAccessError, ZohoError
 from zoho_access.model.org import USER_TYPES, User
 from zoho_access.model.text import did_you_mean
 from zoho_access.zoho import wire
+from zoho_access.zoho.connection import variable
 from zoho_access.zoho.http import MOST_CONNECTIONS
-from zoho_access.zoho.paging import MOST_PAGES, PAGE_SIZE, Listing, Shifted, settle
+from zoho_access.zoho.paging import MOST_PAGES, PAGE_SIZE, Listing, Shifted, Shortfall, settle
 from zoho_access.zoho.threads import Workers
 from zoho_access.zoho.transport import Transport
 from zoho_access.zoho.user_rows import to_users
@@ -36,6 +38,7 @@ class UserReader:
         self._fields = fields
         self._on_page = on_page
         self._progress = progress or (lambda done, total: None)
+        self.unlisted = 0  # users whom Zoho counted and did not list in the last read, as the connection allows
 
     def of_type(self, user_type: str = "AllUsers", modified_since: datetime | None = None) -> list[User]:
         listing = self._listing(user_type, modified_since)
@@ -77,11 +80,12 @@ class UserReader:
     def _read(self, listing: Listing, *, counted: bool) -> tuple[list[User], bool]:
         user_type = str(listing.params["type"])
         users: list[User] = []
+        self.unlisted = 0
+        # A count vouches only for pages that are asked for after it arrives, so not even the first goes with it.
+        before, counted_at = self._count(user_type) if counted else (None, None)
         with Workers(MOST_CONNECTIONS) as workers:
-            ahead = listing.ahead(workers, [1])
-            before = self._count(user_type) if counted else None
-            later = iter(range(2, min(ceil((before or 0) / PAGE_SIZE), MOST_PAGES) + 1))
-            ahead += listing.ahead(workers, islice(later, _MOST_PAGES_AHEAD))
+            later = iter(range(1, min(ceil((before or 0) / PAGE_SIZE), MOST_PAGES) + 1))
+            ahead = listing.ahead(workers, islice(later, _MOST_PAGES_AHEAD))
             for rows, body in listing.pages(ahead, counted=before is not None):
                 ahead += listing.ahead(workers, islice(later, 1))
                 page = to_users(rows, body, self._fields())
@@ -90,33 +94,73 @@ class UserReader:
                 self._progress(len(users), before)
                 if before is not None and sum(user.status != "deleted" for user in users[before:]) > 10 * PAGE_SIZE:
                     raise Shifted(f"it ran past the limit that its own count of {before:,} users sets")
-        if before is None:
-            return users, not counted and len(listing.sent_at) == 1
-        vouched = self._count_vouches(users, before, user_type, listing.sent_at)
-        listing.doubted = not vouched
-        return users, vouched
-
-    def _count_vouches(self, users: Sequence[User], before: int, user_type: str, sent_at: list[datetime]) -> bool:
-        paged = len(sent_at) > 1
-        if paged and (after := self._count(user_type)) != before:
+        paged = len(listing.sent_at) > 1
+        if before is None or counted_at is None:
+            return users, not counted and not paged
+        if paged and (after := self._count(user_type)[0]) != before:
             raise Shifted(f"its count went from {before} to {after}")
-        # Zoho does not say whether deleted and Team users are counted, nor whether they are listed.
-        present = [user for user in users if user.status != "deleted"]
-        totals = {len(users), len(present), sum(user.kind != "Team User" for user in present)}
-        if len(users) < before:
-            unlisted = self._count("DeletedUsers") if user_type == "AllUsers" and len(present) == len(users) else 0
-            if len(users) + (unlisted or 0) != before:
-                raise Shifted(f"it held {len(users):,} users, and Zoho counts {before:,}")
+        listing.doubted = True
+        # As many deleted rows as the known gap would make the count seem to fit.
+        known_gap = self._transport.connection.count_gap
+        if before not in _totals(users) or 0 < known_gap == before - sum(user.status != "deleted" for user in users):
+            self.unlisted = self._known_gap(listing, users, before)
+            return users, False
         # One user added and another removed leaves the count as it was, and can still skip a row.
-        return before in totals and not (paged and _newest_was_added_between(users, min(sent_at), max(sent_at)))
+        listing.doubted = paged and _newest_was_added_between(users, counted_at, max(listing.sent_at))
+        return users, not listing.doubted
 
-    def _count(self, user_type: str) -> int | None:
+    def _known_gap(self, listing: Listing, users: Sequence[User], count: int) -> int:
+        """How many of those counted are not listed. Raises unless that is none, or what the connection allows."""
+        present = sum(user.status != "deleted" for user in users)
+        known = self._transport.connection.count_gap
+        held = len(users) if len(users) < count != present + known else present
+        gap = count - held
+        if gap <= 0:
+            return 0
+        everybody = listing.params["type"] == "AllUsers"
+        if gap == known or (gap < known and not everybody):  # only some of the unlisted may be of one type
+            return gap
+        if everybody and present == len(users) and (rest := gap - self._deleted()) in (0, known):
+            # Zoho may count deleted users and not list them. Their number may also fit by chance.
+            active = self._count("ActiveUsers")[0] or 0
+            if active - sum(user.status == "active" for user in users) <= rest:
+                return rest
+        cause = f"it held {held:,} users, and Zoho counts {count:,}"
+        if not users:
+            raise Shifted(cause)
+        raise Shortfall(
+            cause,
+            (count, {user.id for user in users}),
+            f"Zoho counts {count:,} users and lists {held:,}, the same ones each time, so it may count a kind of user "
+            "that it does not list. Look in Zoho's Setup for who that could be. "
+            f"To go on without them, set {variable('count_gap')}={gap}: they are then listed as not checked.",
+        )
+
+    def _deleted(self) -> int:
+        """From their list, since their count may have the very gap that is in question."""
+        try:
+            return len(self._listing("DeletedUsers", None).read(twice=False))
+        except ZohoError:
+            return 0
+
+    def _count(self, user_type: str) -> tuple[int | None, datetime | None]:
+        """The count, and when Zoho gave it."""
         try:
             reply = self._transport.get("/users/actions/count", wire.Count, {"type": user_type})
         except ZohoError:
-            return None  # two reads that agree take its place
+            return None, None  # two reads that agree take its place
         count = str(reply.value.count) if reply.value else ""
-        return int(count) if re.fullmatch(r"[0-9]{1,12}", count) else None
+        return int(count) if re.fullmatch(r"[0-9]{1,12}", count) else None, reply.sent_at
+
+
+def _totals(users: Sequence[User]) -> set[int]:
+    """What a true count of these rows may be: Zoho does not say whether it counts deleted, closed and Team users."""
+    kinds = Counter((user.zoho_status if user.status == "deleted" else "", user.kind == "Team User") for user in users)
+    return {
+        sum(number for (gone, team), number in kinds.items() if gone in ("", *counted) and (teams or not team))
+        for counted in ((), ("deleted",), ("closed",), [gone for gone, _ in kinds])
+        for teams in (False, True)
+    }
 
 
 def _newest_was_added_between(users: Sequence[User], start: datetime, end: datetime) -> bool:

@@ -89,9 +89,9 @@ class RolePage(Page, kw_only=True):
 
 
 class Permission(Struct, omit_defaults=True):
-    id: Id
-    name: str
-    enabled: bool
+    id: Id | None = None
+    name: str | None = None
+    enabled: bool | None = None
     parent_permissions: list[Id] | None = None
     customizable: bool | None = None
 
@@ -102,7 +102,8 @@ class Profile(Struct, omit_defaults=True):
     api_name: str | None = None
     custom: bool | None = None
     type: str | None = None
-    permissions_details: list[Permission] | None = None
+    permissions_details: list[Permission] | None = None  # empty when Zoho was asked and sent none
+    has_more: bool | None = field(default=None, name="$has_more")  # Zoho cut the permissions short
 
 
 class ProfilePage(Page, kw_only=True):
