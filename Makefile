@@ -27,8 +27,8 @@ tools: .venv/.development
 # Installed as users do, and apart: deepdiff would import the numpy that a test tool brings.
 bench:
 	@$(PYTHON) -m venv build/bench
-	@build/bench/bin/python -m $(PIP) '.[rego]' pytest
-	@build/bench/bin/python tools/programs.py pulumi
+	@build/bench/bin/python -m $(PIP) . pytest
+	@build/bench/bin/python tools/programs.py pulumi opa
 	@build/bench/bin/python -m tests.benchmarks.run $(PARTS)
 
 # Pins whatever is newest today.

@@ -1,7 +1,8 @@
-"""`make bench`: prints the tables of docs/performance.md. Name parts to run only those: speed, help, scale, pulumi."""
+"""`make bench`: prints the tables of docs/performance.md. Name parts, such as speed or rego, to run only those."""
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -12,6 +13,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from tests.support.command import PROGRAM
+from tools.programs import cached
 
 HERE = Path(__file__).parent
 POLICIES = HERE.parents[1] / "policies"
@@ -29,6 +31,16 @@ policies:
   max-invitation-days: 30
   active-manager: true
   no-manager-cycles: true
+"""
+WHOLE_USERS = """\
+package main
+
+is_outsider(person) if not endswith(person.email, "@example.com")
+
+deny contains person.email if {
+	some person in input.live.users
+	is_outsider(person)
+}
 """
 
 
@@ -111,16 +123,31 @@ def scale():
     cases = {f"`--format {name}`": ["--format", name] for name in FORMATS}
     cases["Built-in policies"] = ["-f", "access.yaml", "-f", "policies.yaml"]
     cases["Example Python rules"] = ["--policy", POLICIES / "python"]
-    cases["Example Rego rules"] = ["--policy", POLICIES / "rego"]
     table("`plan`, no delay", "10,000 users", "100,000 users", "Ratio", "Peak memory at 100,000")
     with served(10_000) as small_org, served(100_000) as large_org:
         for folder, _ in (small_org, large_org):
             (folder / "policies.yaml").write_text(BUILT_IN_POLICIES)
         for name, options in cases.items():
             runs = [plan(folder, envs[0], *options) for folder, envs in (small_org, large_org)]
-            small, large = [run() for run in runs] if "Rego" in name else interleaved(runs, 3)
-            ratio = large.seconds / small.seconds
-            row(name, f"{small.seconds:.2f} s", f"{large.seconds:.1f} s", f"{ratio:.1f}", f"{large.megabytes:.0f} MB")
+            small, large = interleaved(runs, 3)
+            scale_row(name, small, large)
+
+
+def scale_row(name, small, large):
+    ratio = large.seconds / small.seconds
+    row(name, f"{small.seconds:.2f} s", f"{large.seconds:.1f} s", f"{ratio:.1f}", f"{large.megabytes:.0f} MB")
+
+
+def rego(users=10_000):
+    opa = shutil.which("opa") or cached("opa") or sys.exit("OPA is missing: `make tools` builds it.")
+    most = users * 10
+    table("`plan` with Rego", f"{users:,} users", f"{most:,} users", "Ratio", f"Peak memory at {most:,}")
+    with served(users) as small_org, served(most) as large_org:
+        orgs = [(folder, envs[0] | {"ZOHO_ACCESS_OPA": opa}) for folder, envs in (small_org, large_org)]
+        for folder, _ in orgs:
+            (folder / "whole.rego").write_text(WHOLE_USERS)
+        for name, rules in (("The example rules", POLICIES / "rego"), ("A rule that takes users whole", "whole.rego")):
+            scale_row(name, *interleaved([plan(*org, "--policy", rules) for org in orgs], 3))
 
 
 def pulumi():
@@ -137,6 +164,6 @@ def pulumi():
 
 
 if __name__ == "__main__":
-    parts = {"speed": speed, "help": start, "scale": scale, "pulumi": pulumi}
+    parts = {"speed": speed, "help": start, "scale": scale, "rego": rego, "pulumi": pulumi}
     for name in sys.argv[1:] or parts:
         parts[name]()

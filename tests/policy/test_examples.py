@@ -5,8 +5,6 @@ import runpy
 import shlex
 import shutil
 
-import pytest
-
 from tests.support.shared import ROOT
 from zoho_access import check
 from zoho_access.model.rules import POLICY_RULES
@@ -19,8 +17,7 @@ def block(language):
     return dict(re.findall(r"^```(\w*)\n(.*?)^```", PAGE, re.M | re.S))[language]
 
 
-def test_the_commands_run(acme, commit, cli, folder):
-    pytest.importorskip("regopy")
+def test_the_commands_run(acme, commit, cli, folder, opa):
     shutil.copytree(ROOT / "policies", folder / "policies")
     commit()
     for line in block("").splitlines():
@@ -31,8 +28,7 @@ def test_the_python_rule_passes_its_test(write):
     runpy.run_path(write("rule.py", block("python")))["test_an_admin_needs_an_owner"]()
 
 
-def test_the_rego_rule_and_the_waiver_work(company, write):
-    pytest.importorskip("regopy")
+def test_the_rego_rule_and_the_waiver_work(company, write, engine):
     company(
         f"policies: {{max-admins: 0}}\n{block('yaml').replace('2027', '2999')}", ("lena@example.com", "l@gmail.com")
     )
@@ -46,7 +42,6 @@ def test_the_example_company_keeps_every_built_in_rule(acme):
     assert all(f"`{rule}`" in PAGE for rule in POLICY_RULES)
 
 
-def test_the_whole_folder_can_be_given():
-    pytest.importorskip("regopy")
+def test_the_whole_folder_can_be_given(engine):
     rules = load_rules([ROOT / "policies"])
     assert (len(rules.python), len(rules.rego.entries)) == (3, 3)

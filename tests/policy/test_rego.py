@@ -1,5 +1,8 @@
+"""The same rules under OPA and under regopy."""
+
 import json
 import re
+import shutil
 import subprocess
 
 import pytest
@@ -9,9 +12,10 @@ from tests.support.shared import ROOT
 from zoho_access import ZohoAccessError, apply_plan, check, render
 from zoho_access.policy.loading import load_rules
 
-pytest.importorskip("regopy")
+pytestmark = pytest.mark.usefixtures("engine")
 
 EXAMPLES = ROOT / "policies" / "rego"
+CONFTEST_PATH = shutil.which("conftest")  # hiding opa may hide it too
 
 
 def ours(plan):
@@ -20,7 +24,7 @@ def ours(plan):
 
 def by_conftest(plan, policy, folder):
     (folder / "plan.json").write_text(render(plan, "json"), encoding="utf-8")
-    command = [require("conftest"), "test", "--policy", policy, "--output", "json", "plan.json"]
+    command = [CONFTEST_PATH or require("conftest"), "test", "--policy", policy, "--output", "json", "plan.json"]
     done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
     assert done.stdout, done.stderr
     (result,) = json.loads(done.stdout)
@@ -32,7 +36,9 @@ def as_conftest_says(plan):
 
 
 def test_the_examples_pass_their_own_tests():
-    done = subprocess.run([require("conftest"), "verify", "--policy", EXAMPLES], capture_output=True, text=True)
+    done = subprocess.run(
+        [CONFTEST_PATH or require("conftest"), "verify", "--policy", EXAMPLES], capture_output=True, text=True
+    )
     assert (done.returncode, "3 passed" in done.stdout) == (0, True), done.stdout + done.stderr
 
 
@@ -144,25 +150,18 @@ def test_loops_and_messages_in_the_usual_styles_agree_with_conftest(acme, write,
         ('deny contains "x" if {\n1 ==== 2 }', "p.rego:3: Is not Rego"),
         ('deny contains "x" if {', "p.rego:2: Is not Rego"),
         ('deny contains "x" if { false; nosuch(1) }', "p.rego:2: There is no function nosuch"),
-        ('deny contains "x" if net.cidr_contains("10.0.0.0/8", "10.0.0.1")', "no function net.cidr_contains"),
-        ('deny contains "x" if time.diff(1, 2)', "no function time.diff"),
-        ('deny contains "x" if upper(input.summary.users)', "The rule deny failed: upper: operand 1"),
+        ('deny contains "x" if upper(input.summary.users)', "upper: operand 1"),
         ('deny contains "x" if 1 / 0', "divide by zero"),
         ('a := 1\na := 2\ndeny contains "x" if a == 3', "multiple outputs"),
-        ('f(x) := f(x)\ndeny contains "x" if f(1)', "Recursion"),
+        ('f(x) := f(x)\ndeny contains "x" if f(1)', "ecursi"),
         ('deny contains "x" if count()', "p.rego"),
         ("deny contains msg if input.verdict", "Nothing gives msg a value"),
         ('deny contains "x" if { some p in input.live.users; pp.admin }', "Nothing gives pp a value"),
         ('deny contains "x" if input.desired.user[_].admin', "Did you mean 'users'?"),
-        ('deny contains "x" if { some p in input.live.users; p.emial }', "input.live.users[_] never has the key"),
+        ('deny contains "x" if { some p in input.live.users; p.emial }', "never has the key 'emial'"),
         ('deny contains "x" if input.findings.rule', "input.findings is a list"),
         ('deny contains "x" if { f := input.findings[_]; f.severty == "high" }', "Did you mean 'severity'?"),
-        ('deny contains "x" if { some i; not startswith(input.files[i], "a") }', "cannot loop"),
-        ('deny contains "x" if startswith(split(input.files[0], ".")[i], "a")', "cannot loop"),
-        ("deny contains upper(input.files[i]) if true", "cannot loop"),
-        ("deny contains upper(input.files[_]) if true", "cannot loop"),
         ('deny contains "x" if data.limits.admins', "data.limits.admins is in no Rego file"),
-        ('deny contains "x" if { some p in input.desired.users; p.until < input.as_of }', "'until' may be null"),
         ('deny contains "x" if false\n\0deny contains "x" if true', "p.rego:3: Holds a NUL"),
         ("deny if false", "must collect messages"),
         ("deny contains 3 if true", "gave 3"),
@@ -218,7 +217,7 @@ def test_a_rule_may_name_its_subject_severity_and_side(acme, write):
     assert acme.writes
 
 
-def test_what_rego_cannot_tell_is_not_checked_and_its_prints_stay_out(cli, write):
+def test_what_rego_cannot_tell_is_not_checked_and_its_prints_stay_out(cli, write, engine):
     write("access.yaml", "users: {ada@example.com: {last_name: Émile}}")
     rules = (
         'deny contains "a" if input.live.users[_].admin\ndeny contains "b" if lower(input.desired.users[0].name) == "x"'
@@ -226,7 +225,8 @@ def test_what_rego_cannot_tell_is_not_checked_and_its_prints_stay_out(cli, write
     write("p.rego", f'package main\n{rules}\nwarn contains "c" if print("hello")')
     run = cli("validate", "--policy", "p.rego", "--format", "json", expect=0)
     gaps = [each["what"] for each in run.json["not_checked"]]
-    assert gaps == ["Rego rules that read input.live", "Rego's lower on text beyond ASCII"]
+    doubts = ["Rego rules under OPA", "Rego's lower on text beyond ASCII"] if engine == "regopy" else []
+    assert gaps == ["Rego rules that read input.live", *doubts]
     assert run.err == "hello\n"
 
 
@@ -236,4 +236,44 @@ def test_a_rule_over_drift_is_not_checked_offline(cli, write, rule):
     alias = "import input as plan" if rule.startswith("plan") else ""
     write("p.rego", f'package main\n{alias}\ndeny contains "No." if {rule} == "unexpected-admin"')
     run = cli("validate", "--policy", "p.rego", "--format", "json", expect=0)
-    assert [each["what"] for each in run.json["not_checked"]] == ["Rego rules that read input.findings"]
+    assert run.json["not_checked"][0]["what"] == "Rego rules that read input.findings"
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        ['deny[msg] { msg := "a" }', 'deny_new contains "b" if true'],
+        ['deny[msg] { msg := "a" }', 'import rego.v1\nwarn contains "b" if true'],
+        ['import future.keywords.in\ndeny[msg] { some msg in ["a", "b"] }'],
+        ['deny[msg] { some msg in ["a", "b"] }'],
+        ['import rego.v1\ndeny[msg] { msg := "a" }\nwarn contains "b" if true'],
+        ['deny[msg] if { msg := ["a", "b"][_] }'],
+        ['deny[msg] { msg := "a" }', 'deny[msg] if { msg := "b" }'],
+        ['deny["a"] { true }\ndeny["b"] if true'],
+        [
+            'default on = false\non { input.kind }\nf(x) = x { on }\ndeny[m] { m := f("a") }',
+            'warn contains f("b") if on',
+        ],
+    ],
+)
+def test_the_syntax_from_before_opa_1_runs_beside_the_new(acme, write, files):
+    for number, text in enumerate(files):
+        write(f"p/{number}.rego", f"# A rule.\npackage main\n{text}")
+    assert sorted(each.message for each in ours(check(policy="p"))) == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "input.live != null",
+        "not input.live == null",
+        "input.findings != []",
+        "some p in input.desired.users; p.email != null; p.role != null; p.elevated == null",
+        'some p in input.desired.users; not p.meta.owner; not p.fields["City"]',
+        "some change in input.resource_changes; not change.change.after.anything",
+        'some side in ["desired", "live"]; input[side].users[_].admin',
+    ],
+)
+def test_a_careful_rule_is_not_taken_for_a_mistake(acme, write, body):
+    write("p.rego", f'package main\ndeny contains "It fired." if {{ {body} }}')
+    assert [each.message for each in ours(check(policy="p.rego"))] == ["It fired."]

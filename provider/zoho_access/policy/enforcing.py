@@ -54,8 +54,10 @@ class _Enforcement:
         plan = _extended(plan, self._checked, self._gaps, found)
         if self._rego is None:
             return plan
-        from zoho_access.policy.rego.verdicts import Verdicts, rule_id
+        from zoho_access.policy.rego.conventions import rule_id
+        from zoho_access.policy.rego.verdicts import Verdicts
 
+        plan = replace(plan, rego_engine=self._rego.engine)
         verdicts = Verdicts(self._rego, plan, lambda: self._projected)
         declared = {user.email for user in self._desired.users} if self._declared_only else None
         found = [

@@ -47,10 +47,10 @@ def load_rules(paths: Iterable[str | Path]) -> OwnRules:
 
 
 def _with_rego(own: OwnRules, sources: dict[str, str]) -> OwnRules:
-    from zoho_access.policy.rego.program import Program
-    from zoho_access.policy.rego.verdicts import rule_id
+    from zoho_access.policy.rego.conventions import rule_id
+    from zoho_access.policy.rego.engines import load_program
 
-    program = Program(sources)
+    program = load_program(sources)
     taken = {rule.id: rule.location for rule in own.python}
     for entry in program.entries:
         if place := taken.get(rule_id(entry)):

@@ -11,7 +11,7 @@ _ONE_AT_A_TIME = threading.RLock()  # the streams are the whole process's
 
 @contextmanager
 def printing_to_stderr() -> Iterator[None]:
-    """Covers the descriptor too, which is where Rego's print and a child process write."""
+    """Covers the descriptor too, which is where a child process writes."""
     with _ONE_AT_A_TIME, ExitStack() as undo:
         with suppress(OSError):  # a closed stream needs no protection
             _flush()

@@ -15,10 +15,10 @@ from zoho_access.model.plan import Plan
 from zoho_access.model.text import email_key, listed
 from zoho_access.model.view import OrgView
 from zoho_access.plan.build import conclude, summary_of
+from zoho_access.policy.rego.conventions import rule_id
 from zoho_access.policy.rego.program import Program
 
 _EMAIL = re.compile(r"[^\s@,;:<>\"()\[\]]+@[\w-]+(?:\.[\w-]+)+")
-_BY_BYTES = ("lower", "upper", "regex", "glob")  # in regopy, these know only ASCII
 
 
 class _Result(msgspec.Struct, frozen=True):
@@ -31,14 +31,10 @@ class _Result(msgspec.Struct, frozen=True):
 _Said = tuple[str, _Result]
 
 
-def rule_id(entry: str) -> str:
-    return entry.replace("_", "-")
-
-
 class Verdicts:
     def __init__(self, program: Program, plan: Plan, projected: Callable[[], OrgView]) -> None:
         self._program, self._plan, self._projected = program, plan, projected
-        self._input = program.reads.input_from(plan)
+        self._input = program.excerpt.input_from(plan)
         self._answers: dict[bytes, dict[_Said, None]] = {}
 
     def findings(self) -> Iterator[Finding]:
@@ -62,13 +58,10 @@ class Verdicts:
 
     def gaps(self) -> Iterator[NotChecked]:
         program = self._program
-        unknown = [f"input.{key}" for key in ("live", "findings", "resource_changes") if program.reads.names(key)]
+        unknown = [f"input.{key}" for key in ("live", "findings", "resource_changes") if program.excerpt.names(key)]
         if unknown and not self._plan.live:
             yield NotChecked(f"Rego rules that read {listed(unknown)}", "Only Zoho can tell. Run plan.")
-        unsure = sorted(name for name in program.calls if name.partition(".")[0] in _BY_BYTES)
-        if unsure and not self._input.isascii():
-            reason = "regopy knows only ASCII letters there. Write that rule in Python, or run it with conftest."
-            yield NotChecked(f"Rego's {listed(unsure)} on text beyond ASCII", reason)
+        yield from program.gaps(self._input)
 
     def _side_at_fault(self, said: _Said) -> Literal["file", "zoho"]:
         """A rule sees both sides at once, so it is asked again about plans that differ in one respect."""
@@ -83,7 +76,7 @@ class Verdicts:
 
     @cached_property
     def _without_changes(self) -> dict[_Said, None]:
-        return self._ask(self._program.reads.input_from(self._idle))
+        return self._ask(self._program.excerpt.input_from(self._idle))
 
     @cached_property
     def _after_apply(self) -> dict[_Said, None]:
@@ -99,7 +92,7 @@ class Verdicts:
         left_alone = sum(not person.declared for person in live.active)
         plan = replace(self._idle, live=live, summary=summary_of(live, self._plan.summary.api_calls))
         plan = conclude(replace(plan, left_alone=left_alone), filter(remains, plan.findings))
-        return self._ask(self._program.reads.input_from(plan))
+        return self._ask(self._program.excerpt.input_from(plan))
 
     def _ask(self, document: bytes) -> dict[_Said, None]:
         if document not in self._answers:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from zoho_access.policy.rego import loops
-from zoho_access.policy.rego.source import Module, Statement, Token
+from zoho_access.policy.rego.fallback import loops
+from zoho_access.policy.rego.fallback.source import Module, Statement, Token
 
 # regopy's sprintf leaves the quotes on a literal, and on what concat, lower and the like give. trim_prefix drops them.
 HELPERS = """

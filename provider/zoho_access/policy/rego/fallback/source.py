@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 KEYWORDS = frozenset("as contains default else every false if import in not null package some true with".split())  # noqa: SIM905
-ENTRY = re.compile(r"(deny|violation|warn)(_[a-zA-Z0-9]+)*")  # the names that conftest runs
 _TOKEN = re.compile(r'#[^\n]*|"(?:[^"\\\n]|\\.)*"|`[^`]*`|\d[\w.]*|\w+|[:=!<>]=|\S')
 _NAME = re.compile(r"[A-Za-z_]\w*")
 _ESCAPE = re.compile(r"(?:\\u[0-9a-fA-F]{4})+|\\.")

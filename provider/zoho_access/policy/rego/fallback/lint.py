@@ -1,16 +1,13 @@
 """Finds the mistakes with which a Rego rule would never fire, and so always pass."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from zoho_access.model.errors import Problem
 from zoho_access.model.text import did_you_mean
-from zoho_access.policy.rego import loops
-from zoho_access.policy.rego.source import ENTRY, Module, Reference, Statement
-
-_MEANT_AS_ENTRY = re.compile(r"_*(den[yi]|violat|warn|allow$)", re.I)
-_NAMES = "deny, violation or warn, with or without an ending such as _contractors"
+from zoho_access.policy.rego.conventions import MISSING_DATA, why_ignored
+from zoho_access.policy.rego.fallback import loops
+from zoho_access.policy.rego.fallback.source import Module, Reference, Statement
 
 
 def problems_in(modules: Sequence[Module]) -> Iterator[Problem]:
@@ -50,16 +47,8 @@ def known_to(module: Module, modules: Sequence[Module]) -> set[str]:
 
 def _ignored(rule: Statement, package: str, is_used: bool) -> Iterator[tuple[int, str]]:
     is_set = rule.text_at(1) in ("contains", "[")
-    if package != "main":
-        if ENTRY.fullmatch(rule.head) and not is_used:
-            yield rule.line, f"{rule.head} is in the package {package}, which is never run. Write 'package main'."
-    elif ENTRY.fullmatch(rule.head):
-        if not is_set:
-            yield rule.line, f"{rule.head} must collect messages. Write '{rule.head} contains msg if {{ ... }}'."
-    elif rule.head == "exception":
-        yield rule.line, "conftest's exceptions are not read here. Write a waiver in the access file."
-    elif not is_used and not rule.head.startswith("test_") and (is_set or _MEANT_AS_ENTRY.match(rule.head)):
-        yield rule.line, f"Nothing runs or uses the rule {rule.head}. Name it {_NAMES}."
+    if message := why_ignored(rule.head, package, collects=is_set, is_used=is_used):
+        yield rule.line, message
 
 
 def _unbound(rule: Statement, known: set[str]) -> Iterator[tuple[int, str]]:
@@ -95,5 +84,4 @@ def _missing_data(statement: Statement, modules: Sequence[Module]) -> Iterator[t
     for reference in statement.references:
         path = reference.parts[1:]
         if reference.parts[0] == "data" and not any(name[: len(path)] == path[: len(name)] for name in defined):
-            message = "is in no Rego file that was loaded, and data files are not read. Define it in Rego."
-            yield reference.line, f"{'.'.join(reference.parts)} {message}"
+            yield reference.line, f"{'.'.join(reference.parts)} {MISSING_DATA}"

@@ -1,20 +1,15 @@
-"""Which parts of the plan the rules read. The engine needs 30 kB for a whole user, so it is given no more."""
+"""Which parts of the plan the rules read, and which of those it never has."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-import msgspec
 from msgspec import inspect
 
 from zoho_access.model.errors import Problem
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import did_you_mean
-from zoho_access.policy.rego.source import Module, Reference, Statement
-
-Route = tuple[str, ...]  # keys from the top of the plan, with '*' for each item
-_Tree = dict[str, "_Tree | None"]  # None takes all that is there
+from zoho_access.policy.rego.excerpt import Excerpt, Route
+from zoho_access.policy.rego.fallback.source import Module, Reference, Statement
 
 
 class Reads:
@@ -27,16 +22,8 @@ class Reads:
                     routes.add(route)
                     if is_certain and (message := _fault_in(route, _is_ordered(statement, reference))):
                         self.problems.append(Problem(module.name, reference.line, 0, message))
-        self._tree = _tree_of(routes)
         tokens = (token for module in modules for each in module.imports + module.rules for token in each.tokens)
-        self._words = {word for token in tokens for word in re.findall(r"\w+", token.text)}
-
-    def names(self, key: str) -> bool:
-        """Whether the rules name this top-level key of the plan."""
-        return key in (self._words if self._tree is None else self._tree)
-
-    def input_from(self, plan: Plan) -> bytes:
-        return msgspec.json.encode(_pruned(plan, self._tree))
+        self.excerpt = Excerpt(routes, {word for token in tokens for word in re.findall(r"\w+", token.text)})
 
 
 def _routes(statement: Statement) -> Iterator[tuple[Route, Reference, bool]]:
@@ -66,33 +53,6 @@ def _loop_variable(statement: Statement, reference: Reference) -> str | None:
     following = statement.tokens[end] if at(end) else None
     on_a_new_line = following and following.line > reference.line and (following.is_name or at(end) in ("not", "some"))
     return at(start - 2) if on_a_new_line or at(end) in (";", "}", "]") else None
-
-
-def _tree_of(routes: Iterable[Route]) -> _Tree | None:
-    groups: dict[str, list[Route]] = {}
-    for route in routes:
-        if not route:
-            return None
-        groups.setdefault(route[0], []).append(route[1:])
-    return {key: _tree_of(rests) for key, rests in groups.items()}
-
-
-def _pruned(value: Any, tree: _Tree | None) -> Any:
-    if tree is None:
-        return value
-    if isinstance(value, list | tuple):
-        return [_pruned(item, tree.get("*")) for item in value]
-    if isinstance(value, msgspec.Struct) and "*" not in tree:
-        attributes = _attributes(type(value))
-        return {
-            key: _pruned(getattr(value, attributes[key]), below) for key, below in tree.items() if key in attributes
-        }
-    return value
-
-
-@cache
-def _attributes(shape: type[msgspec.Struct]) -> dict[str, str]:
-    return {field.encode_name: field.name for field in msgspec.structs.fields(shape)}
 
 
 def _is_ordered(statement: Statement, reference: Reference) -> bool:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from itertools import count, takewhile
 
-from zoho_access.policy.rego.source import CONTINUING, KEYWORDS, Module, Statement
+from zoho_access.policy.rego.fallback.source import CONTINUING, KEYWORDS, Module, Statement
 
 BURIED_LOOP = "regopy cannot loop over a list at this place. Write 'some item in list' first, and use the item."
 _OPERATORS = frozenset({"==", "!=", "<=", ">=", *"=<>+-*/"})

@@ -1,0 +1,1 @@
+"""Open Policy Agent, run as a child process."""
