@@ -5,6 +5,7 @@ import os
 import re
 import stat
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,37 +40,68 @@ def as_list(paths: Paths) -> list[str | Path]:
     return [paths] if isinstance(paths, str | Path) else list(paths)
 
 
+@contextmanager
+def explained(path: str | Path, doing: str = "read") -> Iterator[None]:
+    """Whatever the system has against a path becomes an InputError that names it."""
+    try:
+        yield
+    except OSError as error:
+        if isinstance(error, FileNotFoundError) and not has_working_folder():
+            cause = "the working folder has been deleted. Change to another"
+        elif doing == "written":
+            cause = f"{error.strerror}. Choose another path"
+        else:
+            cause, path = f"{error.strerror}. Check the path and its permissions", error.filename or path
+        raise InputError.at(path, f"Cannot be {doing}: {cause}.") from None
+
+
+def has_working_folder() -> bool:
+    with suppress(OSError):
+        return bool(Path.cwd())
+    return False
+
+
+def as_path(given: str | Path) -> Path:
+    """Refuses what Python would not even show to the system."""
+    with suppress(UnicodeError):
+        if b"\0" not in os.fsencode(given):
+            return Path(given)
+    raise InputError.at(ascii(os.fspath(given)), "Holds a character that no path can have. Correct it.")
+
+
+def real_path(path: str | Path) -> Path:
+    """The same for every spelling of one file. Unlike Path.resolve, it takes a loop of links."""
+    with explained(path, "reached"):
+        return Path(os.path.realpath(as_path(path)))
+
+
 def walk(
     top: Path, is_wanted: Callable[[str], bool], is_skipped: Callable[[Path], bool] = lambda folder: False
 ) -> list[Path]:
     """The files of a wanted name anywhere under `top`, hidden ones aside. Raises OSError where it cannot look."""
-    visited = set()
-
-    def below(folder: Path) -> Iterator[Path]:
-        if (real := folder.resolve()) in visited:
-            return  # a link to a folder that is read anyway
-        visited.add(real)
-        for child in sorted(folder.iterdir(), key=lambda each: each.name):
-            if child.name.startswith("."):
-                continue
-            if child.is_dir():
-                yield from () if is_skipped(child) else below(child)
-            elif is_wanted(child.name):
-                yield child
-            elif child.is_symlink():
-                child.stat()  # a broken link may have led to a folder of wanted files
-
-    return list(below(top))
+    found, visited, waiting = [], set(), [top]
+    while waiting:  # not by recursion: folders can be nested deeper than Python's calls
+        path = waiting.pop()
+        if path.is_dir():
+            # A link may lead to a folder that is read anyway.
+            if (path is top or not is_skipped(path)) and (real := real_path(path)) not in visited:
+                visited.add(real)
+                children = (child for child in path.iterdir() if not child.name.startswith("."))
+                waiting += sorted(children, key=lambda child: child.name, reverse=True)
+        elif is_wanted(path.name):
+            found.append(path)
+        elif path.is_symlink():
+            path.stat()  # a broken link may have led to a folder of wanted files
+    return found
 
 
 def read_bytes(path: Path, *, most_megabytes: int, if_absent: str = "Check the path.") -> bytes:
-    try:
-        with path.open("rb") as stream:
-            data = stream.read(most_megabytes * MEGABYTE + 1)
-    except FileNotFoundError:
-        raise InputError.at(path, f"There is no such file. {if_absent}") from None
-    except OSError as error:
-        raise InputError.at(path, f"Cannot be read: {error.strerror}. Check the path and its permissions.") from None
+    with explained(path):
+        try:
+            with as_path(path).open("rb") as stream:
+                data = stream.read(most_megabytes * MEGABYTE + 1)
+        except FileNotFoundError:
+            raise InputError.at(path, f"There is no such file. {if_absent}") from None
     if len(data) > most_megabytes * MEGABYTE:
         raise InputError.at(path, f"Is over the size limit of {most_megabytes} MB. Is it the right file?")
     return data
@@ -104,13 +136,15 @@ def _partly_utf8(data: bytes) -> bool:
 def write_atomically(path: Path, data: bytes | Iterable[bytes], *, private: bool = False) -> None:
     """Replace the file in one step, keeping its permissions and any link to it."""
     pieces = [data] if isinstance(data, bytes) else data
-    try:
+    with explained(as_path(path), "written"):
+        with suppress(FileNotFoundError):
+            path.stat()  # a loop of links must fail here, and not be replaced
         if path.exists() and not path.is_file():
             path.write_bytes(b"".join(pieces))  # a device or pipe cannot be replaced
             return
-        target = path.resolve()
+        target = real_path(path)
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".{target.name}.{os.urandom(4).hex()}.tmp")
+        draft = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.tmp")  # a name has a greatest length
         mode = 0o600 if private else 0o666
         try:
             with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as stream:
@@ -122,5 +156,3 @@ def write_atomically(path: Path, data: bytes | Iterable[bytes], *, private: bool
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError.at(path, f"Cannot be written: {error.strerror}. Choose another path.") from None

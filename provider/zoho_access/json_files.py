@@ -48,6 +48,22 @@ def decode_json(data: bytes, shape: type[_Document], path: Path, *, what: str, c
         raise InputError.at(path, f"Is not {what}: it is nested past Python's recursion limit. {cure}") from None
 
 
+def encode_json(value: Any) -> bytes:
+    """A file's name need not be Unicode. What is not is written as messages show it, such as \\udce9."""
+    try:
+        return msgspec.json.encode(value)
+    except UnicodeEncodeError:
+        return msgspec.json.encode(_as_unicode(msgspec.to_builtins(value)))
+
+
+def _as_unicode(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {_as_unicode(key): _as_unicode(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_unicode(each) for each in value]
+    return value.encode(errors="backslashreplace").decode() if isinstance(value, str) else value
+
+
 def readable_json(document: dict[str, Any], *, a_line_each: str) -> str:
     """Indented JSON, except that lists under the key `a_line_each` hold one item a line, to stay small."""
     return "".join(readable_pieces(document, a_line_each=a_line_each))
@@ -68,7 +84,7 @@ def readable_list(items: Iterable[Any]) -> str:
 def _lines(items: Iterable[Any], indent: str) -> Iterator[str]:
     yield "["
     for number, item in enumerate(items):
-        yield f"{',' if number else ''}\n{indent}  {_safe(msgspec.json.encode(item))}"
+        yield f"{',' if number else ''}\n{indent}  {_safe(encode_json(item))}"
     yield f"\n{indent}]"
 
 
@@ -81,7 +97,7 @@ def _pieces(document: dict[str, Any], a_line_each: str, indent: str) -> Iterator
         elif isinstance(value, msgspec.Struct) and hasattr(value, a_line_each):
             yield from _pieces(msgspec.structs.asdict(value), a_line_each, inner)
         else:
-            yield _safe(msgspec.json.format(msgspec.json.encode(value))).replace("\n", f"\n{inner}")
+            yield _safe(msgspec.json.format(encode_json(value))).replace("\n", f"\n{inner}")
     yield f"\n{indent}}}"
 
 

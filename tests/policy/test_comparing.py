@@ -281,3 +281,14 @@ def test_a_loss_that_apply_will_make_is_still_promised():
     assert "Loses admin rights." in changes(OPS_ADMIN, OPS_ADMIN.replace("true", "false"))[0][2]
     other_value = waivers(BO, rule="unexpected-admin", actual="Ops")
     assert "Loses admin rights." in changes(other_value + bo(ADMIN), other_value + bo(USER))[0][2]
+
+
+def test_another_spelling_of_a_waivers_value_changes_nothing():
+    before, after = (waivers("profile:Ops", rule="wrong-permission", actual=each) for each in ("on", "true"))
+    assert changes(before + OPS_ADMIN, after + OPS_ADMIN) == [] == loosened(before, after)
+    assert "new-admin" not in [each[0] for each in changes(after + OPS_ADMIN, OPS_ADMIN)]
+
+
+def test_a_waiver_of_an_admin_does_not_hold_back_their_deactivation():
+    ((kind, _, message),) = changes(EXCUSED + bo(ADMIN), EXCUSED + bo(f"{ADMIN}, status: inactive"))
+    assert (kind, message) == ("loss", "Loses access, and with it admin rights.")

@@ -123,6 +123,25 @@ def test_a_file_in_doubt_still_gives_up_its_controls_and_its_waivers_excuse_noth
     assert "Not known to have been in force at main: old.yaml" in cli("review", "--base=main", "-fnew.yaml").err
 
 
+def test_a_draft_does_not_bring_its_guards_and_waivers_in_unseen(write, commit, cli, git):
+    write("access.yaml", ADA)
+    waiver = "waivers: [{rule: unexpected-admin, subject: '*', reason: Trust me, until: 2999-01-01}]\n"
+    write("draft.yaml", "guards: {max_removals: 999}\n" + waiver + "users:\n" + BO)
+    commit()
+    git("mv", "draft.yaml", "more.yaml")
+    git("mv", "access.yaml", "new.yaml")
+    findings = review(cli, "-fnew.yaml", "-fmore.yaml", expect=2)[1]
+    assert [subject for _, subject, _ in findings] == ["guard:max_removals", "waiver:unexpected-admin"]
+
+
+def test_renaming_the_only_file_with_users_lists_them_and_loosens_nothing(write, commit, cli, git):
+    write("rules.yaml", LIMIT)
+    write("users.yaml", ADA)
+    commit()
+    git("mv", "users.yaml", "people.yaml")
+    assert review(cli, "-frules.yaml", "-fpeople.yaml", expect=0) == ([("new-admin", "ada@example.com")], [])
+
+
 def test_a_removed_waiver_is_never_called_no_change(write, commit, cli):
     write("access.yaml", "waivers: [{rule: wrong-profile, subject: ada@*, reason: Not yet, until: 2999-01-01}]\n" + ADA)
     commit()

@@ -88,8 +88,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception as error:
         if sys.flags.dev_mode:
             raise
-        # Its own text could hold a secret.
-        _fail(f"A bug ({type(error).__name__}) stopped zoho-access. PYTHONDEVMODE=1 shows where.")
+        _fail(_unforeseen(error))
     return 1
 
 
@@ -97,3 +96,14 @@ def _fail(message: str) -> None:
     from zoho_access.cli.console import tell
 
     tell(f"Error: {message}")
+
+
+def _unforeseen(error: Exception) -> str:
+    from zoho_access.files import has_working_folder
+
+    if isinstance(error, FileNotFoundError) and not has_working_folder():
+        return "The working folder has been deleted. Change to another."
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}. Check the path and its permissions."
+    # Its own text could hold a secret.
+    return f"A bug ({type(error).__name__}) stopped zoho-access. PYTHONDEVMODE=1 shows where."

@@ -11,7 +11,7 @@ from zoho_access.cli import console, options
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.engine.reading import open_transport, read_both
 from zoho_access.model.dates import duration_words, parse_duration, today
-from zoho_access.model.errors import RefusedError, ZohoAccessError
+from zoho_access.model.errors import InputError, RefusedError, ZohoAccessError
 from zoho_access.model.org import Org
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import counted
@@ -100,9 +100,13 @@ def _age_line(plan: Plan) -> str:
 def _open(path: Path) -> Plan:
     if given := [flag for name, flag in _SETTLED_BY_A_SAVED_PLAN.items() if options.was_given(name)]:
         raise click.UsageError(f"A saved plan is applied as it was reviewed, so {given[0]} has no effect. Drop one.")
-    if path.suffix.lower() in (".yaml", ".yml") or path.is_dir():
-        raise click.UsageError(f"PLAN is a saved plan. For access files, write: zoho-access apply -f {path}")
-    return saved.load(path)
+    try:
+        return saved.load(path)
+    except InputError:
+        if path.suffix.lower() in (".yaml", ".yml") or path.is_dir():
+            advice = f"PLAN is a saved plan. For access files, write: zoho-access apply -f {path}"
+            raise click.UsageError(advice) from None
+        raise
 
 
 def _plan_now(files: tuple[Path, ...], terms: Terms) -> tuple[Plan, Org]:

@@ -6,7 +6,9 @@ import click
 
 from zoho_access.cli import console, options
 from zoho_access.desired.export import export as as_access_file
+from zoho_access.desired.load import MOST_MEGABYTES
 from zoho_access.engine.reading import everything, read_live
+from zoho_access.files import read_bytes
 from zoho_access.model.errors import InputError
 from zoho_access.model.text import counted
 
@@ -23,7 +25,7 @@ def export(out: Path | None, snapshot: Path | None, fields: tuple[str, ...]) -> 
       zoho-access export --out access.yaml
       zoho-access export --field city --snapshot org.json
     """
-    kept = out.read_bytes() if out and out.is_file() else b""
+    kept = read_bytes(out, most_megabytes=MOST_MEGABYTES) if out and str(out) != "-" and out.is_file() else b""
     with console.progress("Reading users") as progress:
         org = read_live(everything(fields), snapshot=snapshot, progress=progress)
     text = as_access_file(org)

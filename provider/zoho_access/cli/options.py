@@ -10,11 +10,23 @@ import click
 
 from zoho_access.engine.judging import Terms
 from zoho_access.engine.reading import DEFAULT_FILE
+from zoho_access.files import as_path, explained
 from zoho_access.model.dates import parse_day, today
 from zoho_access.model.findings import Severity
 from zoho_access.policy.loading import load_rules
 
-PATH = click.Path(path_type=Path, readable=False)  # our own readers say what is wrong with a path
+
+class _Path(click.Path):
+    """Our own readers and writers say what is wrong with a path, except where no command could even look at it."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Path:
+        path = as_path(value)
+        with explained(path, "reached"):
+            path.exists()
+        return path
+
+
+PATH = _Path()
 
 
 def _day(context: click.Context, parameter: click.Parameter, text: str | None) -> date:
@@ -22,6 +34,13 @@ def _day(context: click.Context, parameter: click.Parameter, text: str | None) -
         return today() if text is None else parse_day(text)
     except ValueError as error:
         raise click.BadParameter(str(error)) from None
+
+
+def _field_names(context: click.Context, parameter: click.Parameter, names: tuple[str, ...]) -> tuple[str, ...]:
+    for name in names:
+        if not name.isprintable():
+            raise click.BadParameter(f"{name!r} is no field's API name. `zoho-access users --format json` shows them.")
+    return names
 
 
 files = click.option(
@@ -38,7 +57,12 @@ snapshot = click.option(
 )
 out = click.option("--out", type=PATH, metavar="FILE", help="Write to this file instead of standard output.")
 fields = click.option(
-    "--field", "fields", metavar="NAME", multiple=True, help="Keep this user field too, by its API name. Repeatable."
+    "--field",
+    "fields",
+    metavar="NAME",
+    multiple=True,
+    callback=_field_names,
+    help="Keep this user field too, by its API name. Repeatable.",
 )
 as_of = click.option("--as-of", metavar="DATE", callback=_day, help="The day to judge.  [default: today in UTC]")
 

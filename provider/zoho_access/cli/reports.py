@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from zoho_access.cli import console, options
+from zoho_access.files import real_path
 from zoho_access.model.errors import InputError
 from zoho_access.model.plan import Plan
 from zoho_access.report import FORMATS, json, render, text
@@ -47,9 +48,9 @@ def chosen(command: Callable[..., int]) -> Callable[..., int]:
     @wraps(command)
     def with_reports(*, format: str, report: tuple[str, ...], out: Path | None, **others: Any) -> int:
         files = (*map(_named_path, report), *([("json", out)] if out else []))
-        formats: dict[str, str] = {}
+        formats: dict[Path, str] = {}
         for name, path in files:
-            if formats.setdefault(os.path.realpath(path), name) != name:
+            if formats.setdefault(real_path(path), name) != name:
                 raise click.UsageError(f"Two reports would go to {path}. Give each a file of its own.")
         refuse_to_overwrite(filter(None, [others.get("snapshot")]), (path for _, path in files))
         return command(reports=Reports(format, files), **others)
@@ -58,9 +59,9 @@ def chosen(command: Callable[..., int]) -> Callable[..., int]:
 
 
 def refuse_to_overwrite(inputs: Iterable[str | Path], outputs: Iterable[Path]) -> None:
-    read = {os.path.realpath(path) for path in inputs}
+    read = {real_path(path) for path in inputs}
     for path in outputs:
-        if os.path.realpath(path) in read:
+        if real_path(path) in read:
             raise InputError.at(path, "Is read by this run, so it will not be overwritten. Choose another path.")
 
 

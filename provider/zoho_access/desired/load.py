@@ -54,17 +54,17 @@ def find_files(paths: Sequence[str | Path]) -> list[Path]:
     """The named files, and the access files anywhere under the named folders, each once."""
     found: dict[str, Path] = {}
     problems: list[Problem] = []
-    for path in map(Path, paths):
+    for path in map(files.as_path, paths):
         try:
-            named = files.walk(path, is_access_file_name) if path.is_dir() else [path]
-        except OSError as error:
-            message = f"Cannot be read: {error.strerror}. Check the path and its permissions."
-            problems.append(Problem(display_name(Path(error.filename or path)), 0, 0, message))
+            with files.explained(display_name(path)):
+                named = files.walk(path, is_access_file_name) if path.is_dir() else [path]
+        except InputError as error:
+            problems += error.problems
             continue
         if not named:
             problems.append(Problem(display_name(path), 0, 0, "Holds no .yaml or .yml file. Check the path."))
         for file in named:
-            found.setdefault(os.path.normcase(os.path.realpath(file)), file)
+            found.setdefault(os.path.normcase(files.real_path(file)), file)
     if problems:
         raise InputError(problems)
     return list(found.values())

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
+from zoho_access.files import real_path
 from zoho_access.model.errors import ZohoAccessError, one_line
 
 _IN_CI = "In CI, set 'fetch-depth: 0' (actions/checkout) or 'GIT_DEPTH: 0' (GitLab)."
@@ -36,13 +37,13 @@ class Repository:
                 f"--base needs the access file in a git checkout, and git says: {_complaint(found)} "
                 "Without git, `validate` checks the file alone."
             )
-        self.root = Path(os.fsdecode(found.stdout).removesuffix("\n")).resolve()
+        self.root = real_path(os.fsdecode(found.stdout).removesuffix("\n"))
 
     def name_of(self, path: Path) -> str | None:
         """The path as git spells it, with the links inside the checkout left unresolved. None when it is outside."""
         absolute = Path(os.path.abspath(path))  # noqa: PTH100
         for folder in reversed([absolute, *absolute.parents]):
-            if (real := folder.resolve()).is_relative_to(self.root):
+            if (real := real_path(folder)).is_relative_to(self.root):
                 return "/".join((*real.relative_to(self.root).parts, *absolute.relative_to(folder).parts))
         return None
 

@@ -32,7 +32,7 @@ def judge_since(base: Revision, desired: Desired, org: Org | None, terms: Terms)
     loosened = [loosening.changed_rule_file(name) for name in base.changed_rule_files(terms.rules.paths)]
     gaps = []
     try:
-        before, doubtful = base.desired(), base.possibly_desired()
+        before, doubtful = base.desired()
     except InputError as error:
         before, doubtful = None, []
         loosened.append(loosening.unreadable_base(base.ref, str(error.problems[0])))

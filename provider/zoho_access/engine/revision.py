@@ -43,32 +43,43 @@ class Revision:
                 raise InputError.at(display_name(path), f"Was renamed to {new}. Name that with --file.")
         return True
 
-    def desired(self) -> Desired | None:
-        """What is known to have been in force. None when nothing is. Raises InputError when it cannot be read."""
-        return load_bytes(self._in_force) if self._in_force else None
+    def desired(self) -> tuple[Desired | None, list[Desired]]:
+        """What is known to have been in force, if anything, and what else may have been.
 
-    def possibly_desired(self) -> list[Desired]:
-        """What else may have been in force, given the files that the change renames or deletes beside a new path."""
+        Raises InputError when there were files, and no choice of them can be read.
+        """
+        others = self._left_for_new_paths()
+        self.doubtful_names = sorted(others)
+        possible = list(self._possibilities(others))
+        try:
+            needed = self._in_force or ({} if possible else others)
+            return load_bytes(needed) if needed else None, possible
+        except InputError:
+            if possible:  # the files that stayed are only a part, such as the policies without the users
+                return None, possible
+            raise
+
+    def _left_for_new_paths(self) -> dict[str, bytes]:
+        """The files that the change renames to a new path, or deletes beside one."""
         new_paths = [self._names[path] for path, found in self._held.items() if not found]
         gone = [each for each in self._differences if is_access_file_name(each.old)] if new_paths else []
         gone = [each for each in gone if self.shown(each.old) not in self._in_force]
         renamed = [each.old for each in gone if each.new and any(_is_under(each.new, name) for name in new_paths)]
         # git sees a deletion where a file was split, rewritten, or moved without `git add`.
         deleted = self._read_named([each.old for each in gone if each.new is None and not _is_hidden(each.old)])
-        others = self._read_named(renamed)
-        others |= {name: data for name, data in deleted.items() if _holds(_LOOKS_LIKE_OURS, name, data)}
-        self.doubtful_names = sorted(others)
-        try:
-            return [load_bytes(self._in_force | others)] if others else []
-        except InputError:
-            # Files that clash cannot all have been in force, but any one of them may.
-            possible = []
-            for name, data in others.items():
-                with suppress(InputError):
-                    possible.append(load_bytes({**self._in_force, name: data}))
-            if possible or self._in_force:
-                return possible
-            raise
+        ours = {name: data for name, data in deleted.items() if _holds(_LOOKS_LIKE_OURS, name, data)}
+        return self._read_named(renamed) | ours
+
+    def _possibilities(self, others: dict[str, bytes]) -> Iterator[Desired]:
+        """All of them together, and the default file alone. Where they clash, any one may have been in force."""
+        alone = list(others)
+        with suppress(InputError):
+            if others:
+                yield load_bytes(self._in_force | others)
+            alone = [name for name in others if name == DEFAULT_FILE and len(others) > 1]
+        for name in alone:
+            with suppress(InputError):
+                yield load_bytes({**self._in_force, name: others[name]})
 
     def changed_rule_files(self, paths: Sequence[Path]) -> list[str]:
         """The files among a team's own rules that were edited or taken away since."""
@@ -162,7 +173,8 @@ class Revision:
 
 
 def _folder_around(path: Path) -> Path:
-    absolute = Path(os.path.abspath(path))  # noqa: PTH100
+    with files.explained(path):
+        absolute = Path(os.path.abspath(path))  # noqa: PTH100
     return next(each for each in (absolute, *absolute.parents) if os.path.isdir(each) and not each.is_symlink())  # noqa: PTH112
 
 

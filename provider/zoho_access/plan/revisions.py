@@ -6,7 +6,6 @@ from typing import Literal
 
 from zoho_access.model.desired import Desired, DesiredUser
 from zoho_access.model.findings import Finding, Severity, Waiver
-from zoho_access.model.text import name_key
 
 Kind = Literal["new-admin", "gain", "change", "loss"]
 
@@ -32,12 +31,17 @@ def turning_points(first: date, *users: DesiredUser | None) -> set[date]:
 
 def names(waiver: Waiver, subject: str) -> bool:
     """Whether the waiver's subject matches this one."""
-    example = Finding(rule=waiver.rule, severity=Severity.INFO, subject=subject, message="", actual=waiver.actual)
-    return waiver.covers(example)
+    return excuses(waiver, subject, waiver.actual)
+
+
+def excuses(waiver: Waiver, subject: str, actual: str | None) -> bool:
+    return waiver.covers(Finding(rule=waiver.rule, severity=Severity.INFO, subject=subject, message="", actual=actual))
 
 
 def includes(wide: Waiver, narrow: Waiver, subject: str) -> bool:
     """Whether `wide` excuses all that `narrow` does of a subject, whatever the day. A * in the subject needs a *."""
-    if wide.actual is not None and (narrow.actual is None or name_key(narrow.actual) != name_key(wide.actual)):
+    if wide.actual is not None and narrow.actual is None:
         return False
-    return wide.subject == subject or (not ("?" in wide.subject and "*" in subject) and names(wide, subject))
+    if "?" in wide.subject and "*" in subject and wide.subject != subject:
+        return False
+    return excuses(wide, subject, narrow.actual)

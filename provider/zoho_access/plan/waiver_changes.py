@@ -10,7 +10,7 @@ from zoho_access.model.findings import Location, Severity, Waiver
 from zoho_access.model.plan import AccessChange
 from zoho_access.model.rules import DRIFT_RULES, NOTICE_RULES
 from zoho_access.model.text import email_key, listed, name_key
-from zoho_access.plan.revisions import Kind, includes, names, turning_points
+from zoho_access.plan.revisions import Kind, excuses, includes, names, turning_points
 from zoho_access.plan.views import desired_view
 
 _SECTIONS = {"role": "roles", "profile": "profiles", "group": "groups", "territory": "territories"}
@@ -114,7 +114,7 @@ class _File:
             kind, cure = _OBJECT_CURES[rule]
             yield subject, (kind, f"if Zoho differs, apply will {cure}{self.reach(subject)}")
             # A waiver of permissions that are on held back no grant.
-            if rule in ("wrong-permission", "missing-profile") and name_key(waiver.actual or "") != "on":
+            if rule == "missing-profile" or (rule == "wrong-permission" and excuses(waiver, subject, "off")):
                 yield from self._admins_through(subject, first, waiver.until)
         elif user := self._users.get(subject):
             yield subject, self._user_cure(rule, user, _days(user, first, waiver.until))

@@ -26,7 +26,7 @@ class OwnRules:
 
 def load_rules(paths: Iterable[str | Path]) -> OwnRules:
     """Runs the Python files. Raises InputError unless every path gives a rule and every rule can be loaded."""
-    given = tuple(map(Path, paths))
+    given = tuple(map(files.as_path, paths))
     if not given:
         return OwnRules()
     from zoho_access.policy.python import load_python
@@ -67,14 +67,11 @@ def is_rule_file_name(name: str) -> bool:
 
 
 def _files_of(path: Path) -> list[Path]:
-    try:
+    with files.explained(path):
         if path.is_dir():
             return files.walk(path, is_rule_file_name, _is_virtual_environment)
         if path.exists() and path.suffix.lower() not in _SUFFIXES:
             raise InputError.at(path.as_posix(), "Is neither a .py file, a .rego file nor a folder. Check the path.")
-    except OSError as error:
-        message = f"Cannot be read: {error.strerror}. Check the path and its permissions."
-        raise InputError.at(error.filename or path, message) from None
     return [path]
 
 

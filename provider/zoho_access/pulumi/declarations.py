@@ -87,7 +87,8 @@ class Declared(msgspec.Struct):
     users: list[Arguments]
 
     def packed(self) -> str:
-        portable = Declared(dict(zip(_portable(list(self.files)), self.files.values(), strict=True)), self.users)
+        names = (name.encode(errors="backslashreplace").decode() for name in _portable(list(self.files)))
+        portable = Declared(dict(zip(names, self.files.values(), strict=True)), self.users)
         return base64.b64encode(zlib.compress(msgspec.msgpack.encode(portable, order="deterministic"))).decode()
 
     @staticmethod

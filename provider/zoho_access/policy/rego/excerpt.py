@@ -6,6 +6,7 @@ from typing import Any
 
 import msgspec
 
+from zoho_access.json_files import encode_json
 from zoho_access.model.plan import Plan
 
 Route = tuple[str, ...]  # keys from the top of the plan, with '*' for each item
@@ -22,7 +23,7 @@ class Excerpt:
         return key in (self._words if self._tree is None else self._tree)
 
     def input_from(self, plan: Plan) -> bytes:
-        return msgspec.json.encode(_pruned(plan, self._tree))
+        return encode_json(_pruned(plan, self._tree))
 
 
 def _tree_of(routes: Iterable[Route]) -> _Tree | None:
