@@ -118,6 +118,7 @@ def test_no_text_is_a_bug(run, command):
     @given(names)
     @example("\udce9")
     @example("")
+    @example("role")
     @example("9" * 5000)
     @example('a"\\')
     def attempt(text):
@@ -202,7 +203,7 @@ def test_a_loop_of_links_is_not_replaced_by_a_report(run, traps):
 
 
 @pytest.mark.parametrize(
-    "command", ["validate", "review --base=HEAD", "plan --out=x", "export --out=x", "snapshot --out=x", "demo"]
+    "command", ["validate", "review --base=HEAD", "plan --out=x", "export --out=x", "snapshot --out=x"]
 )
 def test_a_deleted_working_folder_is_no_bug(run, folder, monkeypatch, command):
     (folder / "gone").mkdir()

@@ -38,7 +38,7 @@ def _day(context: click.Context, parameter: click.Parameter, text: str | None) -
 
 def _field_names(context: click.Context, parameter: click.Parameter, names: tuple[str, ...]) -> tuple[str, ...]:
     for name in names:
-        if not name.isprintable():
+        if not name.isprintable() or '"' in name or "\\" in name:
             raise click.BadParameter(f"{name!r} is no field's API name. `zoho-access users --format json` shows them.")
     return names
 
