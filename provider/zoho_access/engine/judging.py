@@ -41,7 +41,6 @@ def judge(
         plan = file_plan(desired, terms.day, terms.fail_on)
     else:
         plan = drift_plan(desired, org, terms.day, terms.fail_on, declared_only=declared_only)
-    plan = replace(plan, checked_rules=tuple(dict.fromkeys((*plan.checked_rules, *references.RULES))))
     if broken := references.broken_references(desired, terms.day, plan.findings):
         plan = conclude(plan, [*plan.findings, *broken])
     if terms.strict:

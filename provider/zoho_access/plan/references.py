@@ -9,7 +9,6 @@ from zoho_access.model.findings import Finding, Location
 from zoho_access.model.rules import finding
 from zoho_access.model.text import did_you_mean, listed, name_key
 
-RULES = ("unknown-name", "inactive-manager")
 _KINDS = {"roles": "role", "profiles": "profile", "groups": "group", "territories": "territory"}
 _MOST_HINTS = 20  # finding the nearest name is slow
 
