@@ -160,3 +160,10 @@ def test_profiles_are_read_where_include_types_is_a_filter(start_zoho, folder, t
     zoho.inject_reply(200, {"profiles": team}, path="include_types", times=None)
     declare(folder, profiles(more="Team: {}" * len(team)))
     assert found(check()) == []
+
+
+@pytest.mark.parametrize("switches", [PARTIAL["204"], PARTIAL["cut short"], {"count_gap": 1}])
+def test_doctor_does_not_say_that_everything_can_be_read(start_zoho, cli, switches):
+    start_zoho(company(), **switches)
+    run = cli("doctor", "--out", "doctor.json", env={"ZOHO_ACCESS_COUNT_GAP": "1"}, expect=0)
+    assert "Ready to plan, with 1 gap." in run.out

@@ -53,7 +53,8 @@ def _unreadable(want: DesiredProfile, profile: Profile) -> list[str]:
             cause = "Zoho sent no id, or no on or off, for it." if incomplete else profile.omitted_permissions
             problems.append(
                 f"The permission '{pattern}' of {profile.name} cannot be checked. {cause} "
-                "Check its spelling, or take it out of the file and look at it in Zoho."
+                f"{'Check its spelling, or take' if names and not incomplete else 'Take'} it out of the file "
+                "and look at it in Zoho."
             )
     return problems
 

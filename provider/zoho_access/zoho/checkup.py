@@ -8,6 +8,7 @@ from zoho_access.model.org import User
 from zoho_access.model.text import counted
 from zoho_access.zoho import settings, wire
 from zoho_access.zoho.http import MOST_CONNECTIONS
+from zoho_access.zoho.profile_rows import permission_gaps, to_profile
 from zoho_access.zoho.scopes import READ
 from zoho_access.zoho.threads import Workers
 from zoho_access.zoho.transport import Transport
@@ -31,6 +32,10 @@ class Checkup:
         """Users come first: no plan can do without them."""
         transport = self._transport
         users = self._try("users", self._all_users, "Nothing can be checked")
+        if unlisted := self._users.unlisted:
+            self.probes.append(
+                Probe("user count", False, f"Zoho counts {counted(unlisted, 'user')} more than it lists.")
+            )
         if users:
             self._try("token's user", self._caller, "Apply cannot protect them")
         self._try("org", self._org, "The file cannot pin its org, and apply cannot demote an Administrator")
@@ -69,8 +74,9 @@ class Checkup:
 
     def _profiles(self) -> str:
         profiles = settings.profiles(self._transport)
-        usual = next((each for each in profiles if each.type in (None, "normal_profile")), profiles[0])
-        settings.profile(self._transport, str(usual.id))
+        ids = [str(each.id) for each in profiles if each.type in (None, "normal_profile")]
+        if gap := next(permission_gaps(to_profile(settings.profile(self._transport, each)) for each in ids), None):
+            raise ZohoError(f"The {gap.what} cannot all be checked. {gap.reason}")
         return f"{counted(len(profiles), 'profile')}, and their permissions"
 
     def _groups(self, workers: Workers) -> str:
