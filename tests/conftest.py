@@ -66,5 +66,6 @@ def tidy(start_zoho, folder):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    """A shorter time limit, which shortens the pauses between tries too."""
+    """A shorter time limit, which shortens the pauses between tries too, and no wait for a late read."""
     monkeypatch.setenv("ZOHO_ACCESS_TIMEOUT", "3")
+    monkeypatch.setenv("ZOHO_ACCESS_READ_BACK", "0")

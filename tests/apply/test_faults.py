@@ -110,5 +110,5 @@ def test_the_same_plan_finishes_a_killed_run(tidy, folder, cli, how, write):
 
 def test_an_admin_whom_a_half_made_change_brought_back_is_named(tidy):
     tidy.edit_user("bo@example.com", status="disabled", profile="Administrator")
-    tidy.inject("hidden_error", method="PUT", skip=1)
+    tidy.inject("hidden_error", method="PUT", skip=1, times=None)
     assert "active with their old admin profile now" in apply_plan(check()).failures[0].reason

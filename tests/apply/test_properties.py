@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import pytest
 
-from tests.support.worlds import EMAILS, random_file, random_org, write
+from tests.support.worlds import EMAILS, random_behaviour, random_file, random_org, write
 from zoho_access import ZohoAccessError, apply_plan, check, load_plan, render
 from zoho_access.model.errors import RefusedError
 from zoho_access.simulator import FAULT_KINDS
@@ -82,15 +82,18 @@ def _access(user):
 
 
 @pytest.fixture
-def world(start_zoho, folder, impatient, seed):
-    document = random_file(seed)
+def world(start_zoho, folder, impatient, monkeypatch, seed):
+    document, behaviour = random_file(seed), random_behaviour(seed)
     write(folder, document)
-    return Watch(start_zoho(random_org(seed), group_put=("merge", "replace")[seed % 2]), document)
+    monkeypatch.setenv("ZOHO_ACCESS_READ_BACK", str(behaviour["read_delay"] * 5))
+    return Watch(start_zoho(random_org(seed), **behaviour), document)
 
 
 def assert_only_manual_work_is_left(world):
     plan = check()
-    assert [change for change in plan.writes if not change.warning] == []
+    # Those who need a profile that Zoho will not change wait for it, and so do their reports and groups.
+    waiting = any(change.warning and change.type == "profile" for change in plan.writes)
+    assert waiting or [change for change in plan.writes if not change.warning] == []
     foreseen = {change.name for change in plan.resource_changes}
     for finding in plan.failing:
         subject = finding.subject.rpartition(":")[2]

@@ -50,10 +50,6 @@ def to_name(result):
         ("{role: CEO, last_name: A}", user("bo", last_name=""), "{role: Sales, last_name: null}"),
         ("{role: CEO}", user("bo", status="inactive"), "{role: CEO, status: inactive}"),
         ("{role: CEO}", user("cy", status="deleted"), "{role: CEO, status: inactive}"),
-        ("{status: inactive, role: CEO}", user("bo"), "{status: active, role: Sales}"),
-        ("{until: 2027-01-09}", user("bo"), "{until: null}"),
-        ("{from: 2027-02-01, until: 2027-03-01}", user("bo"), "{from: null, until: 2027-03-01}"),
-        ("{status: inactive, profile: Administrator}", user("bo"), "{status: active, profile: Standard}"),
         (
             "{profile: Standard, elevated: {profile: Administrator, until: 2027-02-01}}",
             user("bo"),
@@ -69,6 +65,23 @@ def to_name(result):
 )
 def test_the_entry_takes_zohos_values(before, live, after):
     text, result = run(f"  bo@x.io: {before}\n", org_of(live))
+    assert (text, result.plan.verdict) == (f"  bo@x.io: {after}\n", "clean")
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("{status: inactive, role: CEO}", "{status: active, role: Sales}"),
+        ("{until: 2027-01-09}", "{until: null}"),
+        ("{from: 2027-02-01, until: 2027-03-01}", "{from: null, until: 2027-03-01}"),
+        ("{status: inactive, profile: Administrator}", "{status: active, profile: Standard}"),
+    ],
+)
+def test_nobody_regains_access_unless_named(before, after):
+    entry, org = f"  bo@x.io: {before}\n", org_of(user("bo"))
+    text, result = run(entry, org)
+    assert (text, result.plan.verdict, to_name(result)) == (entry, "drift", [("bo@x.io",)])
+    text, result = run(entry, org, "bo@x.io")
     assert (text, result.plan.verdict) == (f"  bo@x.io: {after}\n", "clean")
 
 

@@ -28,6 +28,8 @@ def test_the_file_and_the_snapshot_give_the_same_plan(version, monkeypatch):
     today = json.loads(render(plan, "json"))
     for finding in stored["findings"]:
         del finding["message"]  # wording is no promise
+    for change in stored["resource_changes"]:
+        del change["warning"]  # nor is the absence of advice
     for key in ("verdict", "findings", "resource_changes", "guards", "waivers", "desired", "live"):
         assert holds(today[key], stored[key]), key
 

@@ -49,7 +49,10 @@ def random_org(seed):
         users[email] = {
             "id": _id(email),
             "email": chance.choice([email, email.upper()]),
+            "first_name": "Kim",
             "last_name": chance.choice(["Ash", "Birch"]),
+            "Modified_Time": "2024-02-05T09:00:00+01:00",
+            "Quota": chance.choice([10, 20, None]) if users else 10,
             "city": chance.choice(["Lyon", "Oslo", None]),
             "status": "active" if boss else chance.choices(["active", "disabled", "deleted"], [6, 2, 1])[0],
             "confirm": boss or chance.random() < 0.85,
@@ -57,8 +60,16 @@ def random_org(seed):
             "profile": _ref("Administrator" if boss else chance.choice([*profiles, "Standard"])),
             "Reporting_To": _ref(chance.choice([None, *managers])),
         }
+    hierarchy = chance.choices(["Reporting_To_Hierarchy", "Role_Hierarchy"], [5, 1])[0]
+    for user in users.values() if hierarchy == "Role_Hierarchy" else ():
+        del user["Reporting_To"]
+    edition = chance.choices(["enterprise", "zohooneenterprise"], [7, 1])[0]
     return {
-        "org": {"primary_email": EMAILS[0], "hierarchy_preferences": {"type": "Reporting_To_Hierarchy"}},
+        "org": {
+            "primary_email": EMAILS[0],
+            "hierarchy_preferences": {"type": hierarchy},
+            "license_details": {"paid_type": edition},
+        },
         "current_user_id": _id(chance.choice(EMAILS[:2])),
         "free_licences": chance.choice([0, 1, 10, 10]),
         "users": list(users.values()),
@@ -74,6 +85,18 @@ def random_org(seed):
         "territories": [
             {**_ref(name), "name": name, "user_ids": [*map(_id, _some(chance, users, 0.3))]} for name in TERRITORIES
         ],
+    }
+
+
+def random_behaviour(seed):
+    """The simulator's switches, for each way in which Zoho may turn out to behave."""
+    chance = random.Random(f"behaviour {seed}")
+    switches = ("typed_fields", "require_first_name", "reorder_lists", "rename_time_zones", "collapse_spaces")
+    return {name: chance.random() < 0.5 for name in (*switches, "clone_keeps_locks")} | {
+        "read_delay": chance.choice([0, 0, 0.03]),
+        "group_put": chance.choice(["merge", "replace", "overwrite"]),
+        "include_types": chance.choice(["optional", "needed", "refused"]),
+        "standard_profile": chance.choice(["editable", "editable", "locked"]),
     }
 
 
@@ -131,9 +154,10 @@ def _declared_user(chance, email, earlier, parents):
     managers = [each for each, user in earlier.items() if user.get("role") in _at_or_above(parents, role)]
     optional = {
         "last_name": chance.choice(["Ash", "Birch"]),
-        "fields": {"city": chance.choice(["Lyon", "Oslo"])},
+        "fields": {"city": chance.choice(["Lyon", "Oslo"]), "Quota": chance.choice([10, 20])},
     }
     return {
+        "first_name": "Kim",
         "role": role,
         "profile": "Administrator" if usually_boss else chance.choice([*PROFILES, "Standard"]),
         "reports_to": chance.choice([None, *managers]),

@@ -12,8 +12,6 @@ from zoho_access.zoho.reader import read_org
 from zoho_access.zoho.transport import Transport
 from zoho_access.zoho.users import UserReader, is_user_id
 
-_MOST_SECONDS = 10
-
 
 class ReadBack:
     def __init__(self, ledger: Ledger, transport: Transport, wanted: Wanted) -> None:
@@ -30,7 +28,7 @@ class ReadBack:
 
     def read(self, changes: Iterable[Change]) -> None:
         """Brings the working copy up to date for these changes, once Zoho shows what was written or time is up."""
-        seconds = min(_MOST_SECONDS, self._transport.connection.timeout)
+        seconds = self._transport.connection.read_back
         deadline, pause = time.monotonic() + seconds, seconds / 40
         unread = list(changes)
         while unread:

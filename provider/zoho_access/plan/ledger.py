@@ -24,6 +24,10 @@ class Ledger:
         # The file knows a renamed user by the new email, whether or not Zoho lets us rename them.
         self._renamed = {each.id: each.name for each in changes if each.id and "email" in each.change.after}
         self._invited = {each.name for each in changes if each.type == "user" and each.change.before is None}
+        self._turned_off: dict[str, set[str]] = defaultdict(set)  # by profile name; manual changes count too
+        for each in changes:
+            switches = each.change.after.get("permissions", {}) if each.type == "profile" else {}
+            self._turned_off[each.name].update(name for name, enabled in switches.items() if not enabled)
         self.load(org)
 
     def load(self, org: Org) -> None:
@@ -95,6 +99,13 @@ class Ledger:
         """The members with which a new group can start."""
         joins = (step.member for step in steps_of(change) if step.action == "join")
         return [found for kind, name in joins if kind != "groups" and (found := self.member(kind, name))]
+
+    def still_to_turn_off(self, profile: Profile) -> list[str]:
+        """What a profile that nobody holds yet, such as a fresh clone, still has beyond the file."""
+        off = self._turned_off.get(profile.name, ())
+        left = [each.name for each in profile.permissions or () if each.enabled and each.name in off] if off else []
+        holders = (user for user in self.origin.users if user.status == "active" and user.profile)
+        return [] if left and any(user.profile and user.profile.id == profile.id for user in holders) else left
 
     def is_admin_profile(self, profile: Profile | None) -> bool:
         return profile is not None and admin_reason(profile, self.guards.admin_profiles) is not None

@@ -73,6 +73,8 @@ def _user_rules(step: Step, ledger: Ledger, user: User | None) -> Iterator[str]:
     if profile:
         yield from _usable(ledger, "profile", profile)
         yield from _unknowing_grant(ledger, ledger.profiles.named(profile))
+        if (found := ledger.profiles.named(profile)) and (extra := ledger.still_to_turn_off(found)):
+            yield f"The profile {found.name} still has {listed(extra)}, which the file turns off, so nobody gets it yet."
     if (manager := values.get("reports_to")) and not ledger.member("users", manager):
         yield f"The manager {manager} is not an active user."
     seats = ledger.free_licences

@@ -30,7 +30,7 @@ _HOSTS = {
 _SUBDOMAINS = {"production": "www", "sandbox": "sandbox", "developer": "developer"}
 _VERSIONS = ("v2", "v2.1", "v3", "v4", "v5", "v6", "v7", "v8")
 _LOWER_CASE = ("datacenter", "environment", "api_version")
-_OWN_SETTINGS = ("cache_dir", "timeout", "count_gap")
+_OWN_SETTINGS = ("cache_dir", "timeout", "count_gap", "read_back")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +50,7 @@ class Connection:
     cache_dir: str = ""
     timeout: float = 20  # seconds for one whole call
     count_gap: int = 0  # how many users Zoho is known to count and never list
+    read_back: float = 10  # seconds that apply waits for a read to show a write
 
     def __post_init__(self) -> None:
         _check_choice("datacenter", self.datacenter or "us", tuple(_HOSTS))
@@ -59,6 +60,8 @@ class Connection:
         _check_url("accounts_url", self.accounts_url)
         if not (math.isfinite(self.timeout) and 0 < self.timeout <= 3600):
             raise ZohoAccessError(f"{variable('timeout')} must be a number of seconds, at most 3600.")
+        if not 0 <= self.read_back <= 3600:
+            raise ZohoAccessError(f"{variable('read_back')} must be a number of seconds, from 0 to 3600.")
         if not (isinstance(self.count_gap, int) and self.count_gap >= 0):
             raise ZohoAccessError(f"{variable('count_gap')} must be a whole number of users, such as 1.")
         if not str(self.org_id).isprintable():
@@ -73,12 +76,10 @@ class Connection:
         source = os.environ if variables is None else variables
         found = {each.name: source.get(variable(each.name), "").strip() for each in fields(cls)}
         given = {name: value.lower() if name in _LOWER_CASE else value for name, value in found.items() if value}
-        try:
-            timeout = float(given.pop("timeout", cls.timeout))
-        except ValueError:
-            timeout = math.nan
+        timeout, read_back = (_number(given.pop(name, getattr(cls, name))) for name in ("timeout", "read_back"))
         gap = given.pop("count_gap", "0")
-        return cls(**given, timeout=timeout, count_gap=int(gap) if re.fullmatch(r"[0-9]{1,9}", gap) else -1)
+        count_gap = int(gap) if re.fullmatch(r"[0-9]{1,9}", gap) else -1
+        return cls(**given, timeout=timeout, count_gap=count_gap, read_back=read_back)
 
     @property
     def api_base(self) -> str:
@@ -145,6 +146,13 @@ def is_loopback(url: str) -> bool:
         return host == "localhost" or ipaddress.ip_address(host).is_loopback
     except ValueError:
         return False
+
+
+def _number(text: str | float) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
 
 
 def _check_choice(setting: str, value: str, choices: tuple[str, ...]) -> None:
