@@ -5,4 +5,5 @@
   language: python
   # Files merge, so all are checked together. Name them with args: [--file, PATH].
   pass_filenames: false
-  files: \.(ya?ml|py|rego)$
+  # pre-commit does not count a deleted file as changed.
+  always_run: true

@@ -12,8 +12,11 @@ inputs:
   policy:
     description: Files and folders of your own rules, one a line. On a pull request, the base commit's are run.
     default: ""
+  people:
+    description: For plan and validate, files that list your people, one a line.
+    default: ""
   base:
-    description: The git revision to compare with. On a pull request it is the base commit unless given.
+    description: The git revision to compare with. On a pull request or in a merge queue it is the base commit unless given.
     default: ""
   fail-on:
     description: The least severity that counts as drift.
@@ -86,7 +89,8 @@ runs:
       env:
         PYTHON: ${{ steps.python.outputs.python-path }}
         EXTRAS: ${{ inputs.policy && '[rego]' || '' }}
-      run: bash "$GITHUB_ACTION_PATH/action/install.sh" "$RUNNER_TEMP/zoho-access"
+      run: |
+        bash "$GITHUB_ACTION_PATH/action/with-python.sh" bash "$GITHUB_ACTION_PATH/action/install.sh" "$RUNNER_TEMP/zoho-access"
 
     - name: Check that the plan was approved
       if: inputs.command == 'apply'
@@ -99,7 +103,7 @@ runs:
         INPUT_TOKEN: ${{ inputs.token }}
         PYTHON: ${{ steps.python.outputs.python-path }}
       run: |
-        "$PYTHON" -Es "$GITHUB_ACTION_PATH/action/approval.py"
+        bash "$GITHUB_ACTION_PATH/action/with-python.sh" "$PYTHON" -Es "$GITHUB_ACTION_PATH/action/approval.py"
 
     - name: Run zoho-access
       id: run
@@ -108,6 +112,7 @@ runs:
         INPUT_COMMAND: ${{ inputs.command }}
         INPUT_FILE: ${{ inputs.file }}
         INPUT_POLICY: ${{ inputs.policy }}
+        INPUT_PEOPLE: ${{ inputs.people }}
         INPUT_BASE: ${{ inputs.base }}
         INPUT_FAIL_ON: ${{ inputs.fail-on }}
         INPUT_STRICT: ${{ inputs.strict }}
@@ -116,7 +121,7 @@ runs:
         INPUT_ALLOW_REMOVALS: ${{ inputs.allow-removals }}
         PYTHON: ${{ steps.python.outputs.python-path }}
       run: |
-        "$PYTHON" -Es "$GITHUB_ACTION_PATH/action/run.py"
+        bash "$GITHUB_ACTION_PATH/action/with-python.sh" "$PYTHON" -Es "$GITHUB_ACTION_PATH/action/run.py"
 
     # Also after a failure, so that an old "clean" is never left standing.
     - name: Update the comment or the issue
@@ -132,4 +137,4 @@ runs:
         REPORTS: ${{ steps.run.outputs.reports }}
         PYTHON: ${{ steps.python.outputs.python-path || 'python3' }}
       run: |
-        "$PYTHON" -Es "$GITHUB_ACTION_PATH/action/publish.py"
+        bash "$GITHUB_ACTION_PATH/action/with-python.sh" "$PYTHON" -Es "$GITHUB_ACTION_PATH/action/publish.py"

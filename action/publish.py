@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rest import Api, StepError
-from runner import annotate, api, finish, given, pull_request, repository, switched_on
+from runner import annotate, api, finish, given, is_unmerged, pull_request, repository, switched_on
 from tracker import Check, marker_for, track
 
 
@@ -37,7 +37,7 @@ def main() -> None:
     if request and switched_on("comment"):
         _comment(request, check)
     if switched_on("issue"):
-        if request or given("command") != "plan":
+        if is_unmerged() or given("command") != "plan":
             raise StepError("Only a plan outside a pull request can open or close the issue. Remove 'issue: true'.")
         print(track(GitHubIssues(), check, given("name")))
 

@@ -6,8 +6,20 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+from opa import opa_for
 from rest import StepError
-from runner import annotate, append, digest_of, finish, given, given_lines, pull_request, switched_on
+from runner import (
+    annotate,
+    append,
+    digest_of,
+    finish,
+    given,
+    given_lines,
+    is_unmerged,
+    merge_group,
+    pull_request,
+    switched_on,
+)
 from tracker import verdict_of
 
 _REPORTS = {"markdown": "md", "html": "html", "text": "txt", "csv": "csv", "sarif": "sarif", "junit": "xml"}
@@ -40,7 +52,9 @@ def _check(command: str) -> str:
     arguments += [f"--file={path}" for path in given_lines("file")] + [f"--policy={path}" for path in policies]
     arguments += [f"--base={base}"] if base and command != "validate" else []
     arguments += ["--strict"] if switched_on("strict") else []
-    verdict = verdict_of(_zoho_access(command, *arguments), reports)
+    arguments += [f"--people={path}" for path in given_lines("people") if command in ("plan", "validate")]
+    opa = opa_for(policies, _scratch(), lambda message: annotate("warning", message))
+    verdict = verdict_of(_zoho_access(command, *arguments, opa=opa), reports)
     if verdict == "error":
         return verdict
     print((reports / "report.txt").read_text(encoding="utf-8"), flush=True)
@@ -57,17 +71,18 @@ def _check(command: str) -> str:
         comment = reports / "report.md"
         comment.write_bytes(f"### ❌ {note}\n\nBy the base commit's policies:\n\n".encode() + comment.read_bytes())
     append("GITHUB_OUTPUT", f"reports={reports}\n")
-    if command == "plan" and not pull_request():
+    if command == "plan" and not is_unmerged():
         digest = digest_of(reports / "plan.json")
         append("GITHUB_OUTPUT", f"plan-digest={digest}\n")
         append("GITHUB_STEP_SUMMARY", f"This is the plan of run `{os.environ['GITHUB_RUN_ID']}`, digest `{digest}`.\n")
     return verdict
 
 
-def _zoho_access(command: str, *arguments: str) -> int:
+def _zoho_access(command: str, *arguments: str, opa: str = "") -> int:
     needs_zoho = command in ("plan", "apply")
     # A secret or variable that is not set arrives empty.
     kept = {name: value for name, value in os.environ.items() if not name.startswith("ZOHO_") or (needs_zoho and value)}
+    kept |= {"ZOHO_ACCESS_OPA": opa} if opa else {}
     program = Path(os.environ["RUNNER_TEMP"], "zoho-access", "bin", "zoho-access")
     return subprocess.run([program, command, *arguments], env=kept, stdin=subprocess.DEVNULL).returncode
 
@@ -75,11 +90,13 @@ def _zoho_access(command: str, *arguments: str) -> int:
 def _base() -> str:
     if given("base").strip("0"):  # the first push to a branch has forty zeros before it
         return given("base")
-    return _target_commit() if pull_request() else ""
+    return _target_commit() if is_unmerged() else ""
 
 
 def _target_commit() -> str:
     """What the pull request was merged into. The event's own base can be older than that."""
+    if merge_group():
+        return str(merge_group()["base_sha"])
     commit, *parents = _git("rev-list", "--parents", "--max-count=1", "HEAD").stdout.decode().split() or [""]
     is_trial_merge = commit == os.environ["GITHUB_SHA"] != pull_request()["head"]["sha"] and len(parents) == 2
     return str(parents[0] if is_trial_merge else pull_request()["base"]["sha"])
@@ -88,7 +105,7 @@ def _target_commit() -> str:
 def _policies() -> tuple[list[str], bool]:
     """The paths to load, and whether any was left out. A pull request neither runs its own rules nor removes one."""
     paths = given_lines("policy")
-    if not paths or not pull_request():
+    if not paths or not is_unmerged():
         return paths, False
     copy = _scratch() / "base"
     if _git("-c", "core.hooksPath=/dev/null", "worktree", "add", "--detach", str(copy), _target_commit()).returncode:
@@ -108,7 +125,7 @@ def _policies() -> tuple[list[str], bool]:
 def _edits_policies() -> bool:
     """zoho-access is handed the base commit's copy, so it cannot see this loosening for itself."""
     paths = given_lines("policy")
-    if not paths or not pull_request():
+    if not paths or not is_unmerged():
         return False
     options = ("--name-only", "-z", "--no-renames", "--diff-filter=MDT")
     changed = _git("--literal-pathspecs", "diff", *options, _target_commit(), "--", *paths)

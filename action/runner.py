@@ -28,7 +28,21 @@ def switched_on(name: str) -> bool:
 
 def pull_request() -> Any:
     """The event's pull request, if it has one."""
-    return json.loads(Path(os.environ["GITHUB_EVENT_PATH"]).read_bytes()).get("pull_request")
+    return _event().get("pull_request")
+
+
+def merge_group() -> Any:
+    """What a merge queue is about to merge, if the run is for one."""
+    return _event().get("merge_group")
+
+
+def is_unmerged() -> bool:
+    """Whether the checkout is a proposal, and so not to be trusted yet."""
+    return bool(pull_request() or merge_group())
+
+
+def _event() -> Any:
+    return json.loads(Path(os.environ["GITHUB_EVENT_PATH"]).read_bytes())
 
 
 def api(permission: str) -> Api:

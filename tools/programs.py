@@ -19,15 +19,15 @@ GO_TOOLS = {
 PULUMI_VERSION_SYMBOL = "github.com/pulumi/pulumi/sdk/v3/go/common/version.Version"
 
 
-def home(name):
+def home(name: str) -> Path:
     return user_cache_path("zoho-access-tools") / f"{name}-{GO_TOOLS[name][1]}"
 
 
-def cached(name):
+def cached(name: str) -> str | None:
     return shutil.which(name, path=home(name) / "bin") if name in GO_TOOLS else None
 
 
-def build(name):
+def build(name: str) -> None:
     package, version = GO_TOOLS[name]
     print(f"{name}: building {version} with Go into {home(name)} (once; it takes minutes)", flush=True)
     flags = ["-ldflags", f"-X {PULUMI_VERSION_SYMBOL}={version}"] if name == "pulumi" else []
@@ -38,7 +38,7 @@ def build(name):
         raise RuntimeError("\n".join(line for line in built.stderr.splitlines() if "go: downloading" not in line))
 
 
-def install_pulumi():
+def install_pulumi() -> None:
     from pulumi.automation import PulumiCommand
     from semver import VersionInfo
 
@@ -47,7 +47,7 @@ def install_pulumi():
     PulumiCommand.install(root=str(home("pulumi")), version=VersionInfo.parse(version.removeprefix("v")))
 
 
-def provide(name):
+def provide(name: str) -> None:
     if found := shutil.which(name) or cached(name):
         print(f"{name}: using {found}")
     elif shutil.which("go"):
@@ -58,7 +58,7 @@ def provide(name):
         print(f"{name}: not found, and no Go to build it; its tests will be skipped")
 
 
-def main(names):
+def main(names: list[str]) -> None:
     for name in names or GO_TOOLS:
         try:
             provide(name)

@@ -40,7 +40,8 @@ jobs:
       - id: plan
         uses: YOUR-ORG/zoho-access@0000000000000000000000000000000000000000 # your copy, and its commit
         with:
-          base: ${{ github.event.before }} # tells this merge's changes from older drift
+          # Tells this merge's changes from older drift. After a force push, that commit may be gone.
+          base: ${{ !github.event.forced && github.event.before || '' }}
           fail-on-drift: false
         env:
           ZOHO_CLIENT_ID: ${{ secrets.ZOHO_CLIENT_ID }}

@@ -1,12 +1,12 @@
 # Says who gains and loses what in each pull request. It holds no Zoho credentials, so it is safe for forks.
 name: Zoho access review
 
-on: pull_request
+on: [pull_request, merge_group] # a merge queue waits for required checks on the second
 
 permissions: {}
 
 concurrency:
-  group: zoho-review-${{ github.event.pull_request.number }}
+  group: zoho-review-${{ github.event.pull_request.number || github.ref }}
   cancel-in-progress: true
 
 jobs:

@@ -1,11 +1,13 @@
 # Copy to .gitlab-ci.yml. Reviews merge requests, checks Zoho on a schedule, and applies an approved plan.
 # Make the ZOHO_* variables and ISSUE_TOKEN protected, and scope them to the environments zoho-read and zoho-write.
+# Reports name people, and Guests and Reporters can read job logs. So each job's report is an artifact for Developers.
 
 variables:
   TOOL_REPOSITORY: https://gitlab.example.com/YOUR-GROUP/zoho-access.git # your copy
   TOOL_COMMIT: "0000000000000000000000000000000000000000" # and its commit
   ACCESS_FILE: access.yaml
-  EXTRAS: "" # "[rego]" for policies in Rego
+  POLICY: "" # a file or folder of your own rules. If it holds Rego, the jobs download OPA
+  EXTRAS: "" # "[rego]" adds regopy, which judges when OPA cannot be downloaded
   GIT_DEPTH: "0"
 
 .zoho:
@@ -14,7 +16,17 @@ variables:
     - rm -rf .zoho-access
     - git clone --quiet --no-checkout "$TOOL_REPOSITORY" .zoho-access/source
     - git -C .zoho-access/source checkout --quiet --detach "$TOOL_COMMIT"
-    - zoho_access() { bash .zoho-access/source/action/install.sh .zoho-access/venv && .zoho-access/venv/bin/zoho-access "$@"; }
+    - |
+      zoho_access() (
+        bash .zoho-access/source/action/install.sh .zoho-access/venv && mkdir -p zoho-reports || exit 1
+        if [ -n "$POLICY" ] && [ "$1" != apply ]; then
+          ZOHO_ACCESS_OPA=$(python3 -Es .zoho-access/source/action/opa.py .zoho-access "$POLICY") || exit 1
+          export ZOHO_ACCESS_OPA
+          set -- "$@" --policy "$POLICY"
+        fi
+        echo "The report is zoho-reports/$1.txt, among this job's artifacts."
+        .zoho-access/venv/bin/zoho-access "$@" >"zoho-reports/$1.txt"
+      )
 
 # Holds no credentials, so it is safe for forks.
 zoho-review:
@@ -27,12 +39,27 @@ zoho-review:
       --report html=zoho-reports/report.html --report gitlab=zoho-reports/code-quality.json --report junit=zoho-reports/junit.xml
   artifacts:
     when: always
+    access: developer
     expire_in: 14 days
     expose_as: Access review
-    paths: [zoho-reports/report.html]
+    paths: [zoho-reports/report.html, zoho-reports/review.txt]
     reports:
       codequality: zoho-reports/code-quality.json
       junit: zoho-reports/junit.xml
+
+# The Code Quality widget compares a merge request's report with this one, and shows nothing without it.
+zoho-validate:
+  extends: .zoho
+  rules:
+    - if: $CI_PIPELINE_SOURCE == "push" && $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
+    - if: $CI_PIPELINE_SOURCE == "web" && $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
+  script:
+    - zoho_access validate --file "$ACCESS_FILE" --report gitlab=zoho-reports/code-quality.json || [ $? -eq 2 ]
+  artifacts:
+    access: developer
+    paths: [zoho-reports/validate.txt]
+    reports:
+      codequality: zoho-reports/code-quality.json
 
 # One confidential issue stays open while there is drift or the check fails.
 zoho-drift:
@@ -52,7 +79,7 @@ zoho-drift:
     when: always
     access: developer
     expire_in: 14 days
-    paths: [zoho-reports/report.html]
+    paths: [zoho-reports/report.html, zoho-reports/plan.txt]
 
 zoho-plan:
   extends: .zoho
@@ -67,9 +94,10 @@ zoho-plan:
   artifacts:
     access: developer
     expire_in: 7 days
-    paths: [zoho-reports/plan.json, zoho-reports/report.html]
+    paths: [zoho-reports/plan.json, zoho-reports/report.html, zoho-reports/plan.txt]
 
-# Starting this job approves the plan that zoho-plan shows. Set ALLOW_REMOVALS as you start it to pass a guard.
+# Starting this job approves the plan in zoho-plan's artifacts. Set ALLOW_REMOVALS as you start it to pass a guard.
+# That needs the project's setting "Minimum role to use pipeline variables" to include your role.
 zoho-apply:
   extends: .zoho
   needs: [zoho-plan]
@@ -87,3 +115,8 @@ zoho-apply:
         exit 1
       fi
     - zoho_access apply zoho-reports/plan.json --yes ${ALLOW_REMOVALS:+--allow-removals "$ALLOW_REMOVALS"} || [ $? -eq 2 ]
+  artifacts:
+    when: always
+    access: developer
+    expire_in: 14 days
+    paths: [zoho-reports/apply.txt]

@@ -14,6 +14,9 @@ include:
 zoho-review:
   extends: [.zoho, .each-org]
 
+zoho-validate:
+  extends: [.zoho, .each-org]
+
 zoho-drift:
   extends: [.zoho, .each-org]
   environment: {name: zoho-read-$ORG}

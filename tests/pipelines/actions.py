@@ -66,6 +66,7 @@ class GitHub:
     def __init__(self, host, repository, runner_temp, zoho_url):
         self.host, self.repository, self.runner_temp, self.zoho_url = host, repository, runner_temp, zoho_url
         self.environments, self.runs = {}, {}
+        self.python, self.machine = sys.executable, {}  # what setup-python gives, and the runner's own variables
 
     def run(self, text, event, payload=None, *, commit=None, inputs=None):
         workflow, run = load(text), Run(str(100 + len(self.runs)))
@@ -87,6 +88,11 @@ class GitHub:
         oldest = self.repository.git("rev-list", "--max-parents=0", "main")  # the event's base may be stale
         request = {"number": 5, "head": {"sha": head, "repo": {"full_name": source}}, "base": {"sha": oldest}}
         return self.run(text, event, {"pull_request": request}, commit=merge)
+
+    def merge_queue(self, text, files):
+        _, merge = self.repository.propose(files)
+        group = {"base_sha": self.repository.head, "head_sha": merge}
+        return self.run(text, "merge_group", {"merge_group": group}, commit=merge)
 
     def _job(self, job, context, run):
         if not should_run(job, context, all(each["result"] == "success" for each in context["needs"].values())):
@@ -113,7 +119,7 @@ class GitHub:
     def _action(self, step, context, variables, folder, run):
         name, given = step["uses"].partition("@")[0], expand_all(step.get("with", {}), context)
         if name == "actions/setup-python":
-            return True, {"python-path": sys.executable}
+            return True, {"python-path": self.python}
         if name == "actions/checkout":
             self.repository.clone(folder / "workspace", context["github"]["sha"])
         elif name == "actions/upload-artifact":
@@ -151,6 +157,7 @@ class GitHub:
             "RUNNER_TEMP": self.runner_temp,
             # Set on the machine, so that no job can reach the real Zoho.
             **dict.fromkeys(("ZOHO_API_URL", "ZOHO_ACCOUNTS_URL"), self.zoho_url),
+            **self.machine,
         }
         done = subprocess.run(
             ["bash", "--noprofile", "--norc", "-eo", "pipefail", "-c", expand(step["run"], context)],

@@ -1,3 +1,4 @@
+import shutil
 import sys
 
 import pytest
@@ -46,3 +47,9 @@ def github(host, repository, runner_temp, org):
     github = GitHub(host, repository, runner_temp, org.url)
     github.environments = {"zoho-read": org.env, "zoho-write": org.env}
     return github
+
+
+@pytest.fixture
+def without_opa():
+    if shutil.which("opa"):
+        pytest.skip("This machine has opa on the PATH, so no job would download it")

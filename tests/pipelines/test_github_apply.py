@@ -43,6 +43,10 @@ def test_with_nothing_to_change_nobody_is_asked(github):
     assert github.run(APPLY, "push", {"before": "0" * 40}).results == {"plan": "success", "apply": "skipped"}
 
 
+def test_a_force_push_is_planned_without_the_commit_that_it_dropped(github):
+    assert github.run(APPLY, "push", {"before": "1" * 40, "forced": True}).results["plan"] == "success"
+
+
 def test_a_failed_plan_applies_nothing(github, host):
     host.approvals.append(review())
     github.environments["zoho-read"] = {}

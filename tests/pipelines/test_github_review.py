@@ -1,7 +1,8 @@
 import pytest
 
 from tests.pipelines.host import PERSON
-from tests.pipelines.world import ROOT, access_file
+from tests.pipelines.world import ROOT, access_file, mirror_opa
+from tests.support.programs import require
 
 REVIEW = (ROOT / "examples/github/review.yml").read_text()
 WITH_POLICIES = REVIEW.replace("# policy:", "policy:")
@@ -100,6 +101,29 @@ def test_a_wrong_input_fails_with_its_cause(github, given, message):
 
 def test_pull_request_target_is_refused(github):
     event = "pull_request_target"
-    run = github.pull_request(REVIEW.replace("on: pull_request", f"on: {event}"), NEW_ADMIN, event=event)
+    run = github.pull_request(REVIEW.replace("on: [pull_request,", f"on: [{event},"), NEW_ADMIN, event=event)
     assert run.outputs["verdict"] == "error"
     assert "Use the event pull_request" in run.log
+
+
+def test_a_merge_queue_is_judged_by_the_rules_of_its_base(github, repository, host):
+    github.machine["ZOHO_ACCESS_OPA"] = require("opa")
+    repository.commit({"policies/rules.rego": NO_CY})
+    run = github.merge_queue(WITH_POLICIES, {"README.md": "Hello"})
+    assert run.results == {"review": "success"}
+    run = github.merge_queue(WITH_POLICIES, NEW_ADMIN | {"policies/rules.rego": "package main\n"})
+    assert (run.results, host.comments) == ({"review": "failure"}, [])
+    assert all(text in run.summary for text in ("Cy may not join", "edits or removes policy files", "judged by OPA"))
+
+
+def test_without_a_download_regopy_judges_and_a_wrong_download_is_not_run(github, repository, tmp_path, without_opa):
+    pytest.importorskip("regopy")
+    repository.commit({"policies/rules.rego": NO_CY})
+    run = github.pull_request(WITH_POLICIES, {"README.md": "Hello"})
+    assert (run.outputs["verdict"], run.outputs["not-checked"]) == ("clean", "1")
+    assert "::warning title=zoho-access::OPA v1" in run.log
+
+    mirror_opa(tmp_path, f"#!/bin/sh\ntouch {tmp_path}/ran".encode())
+    run = github.pull_request(WITH_POLICIES, {"README.md": "Hello"})
+    assert (run.outputs["verdict"], (tmp_path / "ran").exists()) == ("error", False)
+    assert "does not have the pinned SHA-256" in run.log

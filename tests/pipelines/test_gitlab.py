@@ -1,6 +1,8 @@
 """The GitLab jobs' own scripts, run by bash as its runner would."""
 
+import hashlib
 import json
+import re
 import shutil
 import subprocess
 import tempfile
@@ -12,8 +14,10 @@ from junitparser import JUnitXml
 
 from tests.pipelines.actions import load
 from tests.pipelines.host import PERSON, TOKEN
-from tests.pipelines.world import ROOT, Repository, access_file, lend_dependencies, machine_environment
+from tests.pipelines.world import ROOT, Repository, access_file, lend_dependencies, machine_environment, mirror_opa
+from tests.support.programs import require
 
+OPA = b'#!/bin/sh\nexec "$HOME/opa" "$@"'  # stands in for the release, and is pinned in its place
 PIPELINE = load((ROOT / "examples/gitlab/gitlab-ci.yml").read_text())
 PROMOTED = {"access.yaml": access_file().replace("role: Sales", "role: Sales Manager")}
 
@@ -26,6 +30,8 @@ def tool(tmp_path_factory):
     (copy.path / "action/install.sh").write_text(
         f'[ -z "$BROKEN" ] && bash "{ROOT}/action/install.sh" "$SHARED_VENV" && ln -sfn "$SHARED_VENV" "$1"'
     )
+    script = copy.path / "action/opa.py"
+    script.write_text(re.sub("[0-9a-f]{64}", hashlib.sha256(OPA).hexdigest(), script.read_text()))
     venv = copy.path.parent / "venv"
     lend_dependencies(venv)
     return {"TOOL_REPOSITORY": str(copy.path), "TOOL_COMMIT": copy.commit(), "SHARED_VENV": str(venv)}
@@ -107,3 +113,25 @@ def test_each_org_has_its_own_issue(run_job, repository, host):
     for name in each["parallel"]["matrix"][0]["ORG"]:
         run_job("zoho-drift", ORG=name, ACCESS_FILE=Template(each["variables"]["ACCESS_FILE"]).substitute(ORG=name))
     assert [(issue["title"], issue["state"]) for issue in host.issues] == [("Zoho CRM access: drift (europe)", "open")]
+
+
+def test_no_job_names_a_person_in_its_log(run_job, repository, capfd):
+    base = repository.head
+    repository.commit(PROMOTED)
+    folders = {}
+    for job in ("zoho-review", "zoho-drift", "zoho-plan", "zoho-apply"):
+        _, folders[job] = run_job(job, artifacts=folders.get("zoho-plan"), CI_MERGE_REQUEST_DIFF_BASE_SHA=base)
+        artifacts = PIPELINE[job]["artifacts"]
+        assert "bo@example.com" in (folders[job] / artifacts["paths"][-1]).read_text()
+        assert artifacts["access"] == "developer"
+    log = "".join(capfd.readouterr())
+    assert "zoho-reports/apply.txt" in log and "@example.com" not in log
+
+
+def test_the_default_branch_has_a_code_quality_report_from_a_downloaded_opa(run_job, repository, tmp_path, without_opa):
+    (tmp_path / "opa").symlink_to(require("opa"))
+    mirror_opa(tmp_path, OPA)
+    repository.commit({"rules/p.rego": 'package main\ndeny contains "It fired." if concat(",", {"b", "a"}) == "a,b"'})
+    code, folder = run_job("zoho-validate", POLICY="rules")
+    (item,) = json.loads((folder / PIPELINE["zoho-validate"]["artifacts"]["reports"]["codequality"]).read_text())
+    assert (code, "It fired." in item["description"]) == (0, True)

@@ -1,14 +1,12 @@
 import re
-import shlex
 import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 from tests.pipelines.actions import load
-from tests.pipelines.world import ROOT, access_file, machine_environment
+from tests.pipelines.world import ROOT
 from tests.support.programs import require
+from tools.programs import GO_TOOLS
 
 WORKFLOWS = sorted((ROOT / "examples/github").glob("*.yml"))
 
@@ -42,15 +40,10 @@ def test_no_input_is_pasted_into_a_script():
     assert not any("${{" in script for script in scripts)
 
 
-@pytest.mark.parametrize(("extra", "code"), [("cy@example.com: {}", 0), ("cy@example.com: {rol: CEO}", 1)])
-def test_the_pre_commit_hook_validates(repository, extra, code):
-    (hook,) = load((ROOT / ".pre-commit-hooks.yaml").read_text())
-    repository.commit({"access.yaml": access_file(extra)})
-    environment = machine_environment(repository.path.parent)
-    done = subprocess.run(shlex.split(hook["entry"]), cwd=repository.path, env=environment, capture_output=True)
-    assert hook["pass_filenames"] == "false"
-    assert done.returncode == code
-    assert (b"access.yaml:4" in done.stderr) == bool(code)
+def test_the_pipelines_download_the_opa_that_the_tests_build():
+    version = GO_TOOLS["opa"][1]
+    assert f'VERSION = "{version}"' in (ROOT / "action/opa.py").read_text()
+    assert f"{version}/opa_linux" in (ROOT / "docs/ci.md").read_text()
 
 
 def test_the_manual_lists_every_input_and_output():

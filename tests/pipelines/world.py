@@ -6,6 +6,8 @@ import sys
 import sysconfig
 from pathlib import Path
 
+from tools.programs import GO_TOOLS
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -19,7 +21,16 @@ def machine_environment(home):
         "PIP_NO_INDEX": "1",
         "PIP_NO_BUILD_ISOLATION": "0",  # pip reads this one backwards: 0 builds with what is installed
         "PIP_NO_DEPS": "1",
+        "OPA_MIRROR": Path(home, "mirror").as_uri(),  # empty unless a test fills it
     }
+
+
+def mirror_opa(home, program):
+    """Serves these bytes as every build of OPA."""
+    release = Path(home, "mirror", GO_TOOLS["opa"][1])
+    release.mkdir(parents=True)
+    for machine in ("amd64", "arm64"):
+        (release / f"opa_linux_{machine}_static").write_bytes(program)
 
 
 def lend_dependencies(venv):
