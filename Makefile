@@ -3,13 +3,22 @@ BIN := .venv/bin
 PIP := pip install --quiet --disable-pip-version-check --constraint constraints.txt
 INSTALL := $(BIN)/python -m $(PIP)
 
-.PHONY: demo test lint format tools bench constraints
+.PHONY: demo test test-lowest lint format tools bench constraints
 
 demo: .venv/.product
 	@$(BIN)/zoho-access demo
 
 test: lint tools
 	$(BIN)/pytest --numprocesses auto
+
+# The tests on the lowest version that pyproject.toml allows of each dependency. TESTS narrows them.
+test-lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	$(PYTHON) tools/floors.py > build/lowest/floors.txt
+	build/lowest/bin/python -m pip install --quiet --disable-pip-version-check \
+		--constraint build/lowest/floors.txt --editable '.[dev,crossguard,rego]'
+	build/lowest/bin/python tools/programs.py
+	build/lowest/bin/pytest --numprocesses auto $(TESTS)
 
 lint: .venv/.development
 	$(BIN)/ruff check
@@ -28,7 +37,7 @@ tools: .venv/.development
 bench:
 	@$(PYTHON) -m venv build/bench
 	@build/bench/bin/python -m $(PIP) . pytest
-	@build/bench/bin/python tools/programs.py pulumi opa
+	@build/bench/bin/python tools/programs.py pulumi pulumi-language-yaml opa
 	@build/bench/bin/python -m tests.benchmarks.run $(PARTS)
 
 # Pins whatever is newest today.

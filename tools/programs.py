@@ -1,5 +1,6 @@
 """Gets the programs that the tests drive, and says what it is doing. Run by `make tools`."""
 
+import hashlib
 import shutil
 import subprocess
 import sys
@@ -17,6 +18,7 @@ GO_TOOLS = {
     "actionlint": ("github.com/rhysd/actionlint/cmd/actionlint", "v1.7.12"),
 }
 PULUMI_VERSION_SYMBOL = "github.com/pulumi/pulumi/sdk/v3/go/common/version.Version"
+TYPESCRIPT_EXAMPLE = HERE.parent / "examples" / "pulumi" / "typescript"
 
 
 def home(name: str) -> Path:
@@ -47,8 +49,25 @@ def install_pulumi() -> None:
     PulumiCommand.install(root=str(home("pulumi")), version=VersionInfo.parse(version.removeprefix("v")))
 
 
+def node_modules() -> Path:
+    """Where the TypeScript example's packages are, once installed."""
+    lock = hashlib.sha256((TYPESCRIPT_EXAMPLE / "package-lock.json").read_bytes()).hexdigest()[:12]
+    return user_cache_path("zoho-access-tools") / f"npm-{lock}" / "node_modules"
+
+
+def install_node_modules() -> None:
+    folder = node_modules().parent
+    if not (node_modules() / ".package-lock.json").exists():  # npm writes that last
+        print(f"node_modules: installing the TypeScript example's packages into {folder}", flush=True)
+        shutil.copytree(TYPESCRIPT_EXAMPLE, folder, dirs_exist_ok=True, ignore=shutil.ignore_patterns("node_modules"))
+        options = ["--ignore-scripts", "--no-audit", "--no-fund", "--loglevel=error"]
+        subprocess.run([shutil.which("npm") or "npm", "ci", *options], cwd=folder, check=True)
+
+
 def provide(name: str) -> None:
-    if found := shutil.which(name) or cached(name):
+    if name == "node_modules":
+        install_node_modules()
+    elif found := shutil.which(name) or cached(name):
         print(f"{name}: using {found}")
     elif shutil.which("go"):
         build(name)
@@ -59,7 +78,7 @@ def provide(name: str) -> None:
 
 
 def main(names: list[str]) -> None:
-    for name in names or GO_TOOLS:
+    for name in names or [*GO_TOOLS, "node_modules"]:
         try:
             provide(name)
         except Exception as error:

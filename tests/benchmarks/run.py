@@ -151,16 +151,17 @@ def rego(users=10_000):
 
 
 def pulumi():
-    from tests.benchmarks.pulumi_preview import prepare_preview
+    from tests.benchmarks.pulumi_preview import dynamic_preview, plugin_preview
 
     with served(10_000) as (folder, (env, *_)):
         file = folder / "access.yaml"
         file.write_bytes(subprocess.run([PROGRAM, "export"], env=env, stdout=subprocess.PIPE, check=True).stdout)
-        preview = prepare_preview(folder, env)
+        previews = {"Plugin, YAML": plugin_preview(folder, env), "Dynamic, Python": dynamic_preview(folder, env)}
         file.write_text(file.read_text().replace("role: CEO", "role: Sales", 1))
-        (planned, _), (previewed, lines) = interleaved([plan(folder, env), preview])
+        (planned, _), *costs = interleaved([plan(folder, env), *previews.values()])
     table("10,000 users, one drifted", "`plan`", "`pulumi preview --diff`", "Difference", "Lines printed")
-    row("No delay", *(f"{each:.2f} s" for each in (planned, previewed, previewed - planned)), lines)
+    for name, (previewed, lines) in zip(previews, costs, strict=True):
+        row(name, *(f"{each:.2f} s" for each in (planned, previewed, previewed - planned)), lines)
 
 
 if __name__ == "__main__":

@@ -24,3 +24,13 @@ def tidy(acme):
     acme.edit_user("hugo@example.com", status="active")
     acme.set_permission("Marketing", "Manage_Users", False)
     return acme
+
+
+@pytest.fixture
+def open_yaml_project(open_project):
+    def opened(folder):
+        project = open_project(folder)
+        project.add_program(require("pulumi-language-yaml"))
+        return project
+
+    return opened

@@ -4,8 +4,8 @@ import re
 
 
 def findings(run):
-    """Severity, rule and subject of each line under Diagnostics, in their order."""
-    block = run.text.partition("Diagnostics:")[2]
+    """Severity, rule and subject of each line under Diagnostics, in their order. It takes a Run or its text."""
+    block = getattr(run, "text", run).partition("Diagnostics:")[2]
     return re.findall(r"^\s+(?:warning: )?(CRITICAL|HIGH|MEDIUM|LOW|INFO|WAIVED) (\S+) (\S+): ", block, re.M)
 
 
@@ -19,7 +19,11 @@ def invitations(zoho):
 
 
 def zoho_resources(state):
-    return {each["urn"].rpartition("::")[2]: each for each in state["resources"] if "/zoho:" in each["type"]}
+    return {each["urn"].rpartition("::")[2]: each for each in state.get("resources", ()) if _is_ours(each["type"])}
+
+
+def _is_ours(type):
+    return "/zoho:" in type or type.startswith("zoho-access:")
 
 
 def append(path, text):

@@ -4,6 +4,7 @@ import subprocess
 import pytest
 
 from tests.pulumi.observing import append, held
+from tests.pulumi.test_plugin import INLINE
 from tests.support.programs import require
 from tests.support.pulumi_engine import is_full_install
 from tests.support.shared import ROOT
@@ -14,7 +15,9 @@ ADMIN = "User('{0}', email='{0}@example.com', profile='Administrator', meta={{'o
 
 @pytest.fixture
 def policies(folder):
-    return shutil.copytree(ROOT / "policies", folder / "policies")
+    """A copy of the pack alone, as a user would take it."""
+    shutil.copytree(ROOT / "policies" / "crossguard", folder / "policies" / "crossguard")
+    return folder / "policies"
 
 
 @pytest.fixture
@@ -41,13 +44,13 @@ def test_one_rule_rejects_one_change_in_review_plan_and_preview(tidy, project, p
     commands = [("review", "--base", "HEAD"), ("plan",)]
     project.write(ROSTER)
     for command in commands:
-        cli(*command, "--policy", "policies/python", expect=0)
+        cli(*command, "--policy", "policies/crossguard/rules", expect=0)
     project.up(**pack)
 
     make_admin(file, "Novak", "meta: {owner: null},")
     verdicts = []
     for command in commands:
-        found = cli(*command, "--policy", "policies/python", "--format", "json", expect=2).json["findings"]
+        found = cli(*command, "--policy", "policies/crossguard/rules", "--format", "json", expect=2).json["findings"]
         verdicts += [(each["rule"], each["subject"], each["message"]) for each in found if each["source"] == "file"]
     rule, subject, message = verdicts[0]
     assert (rule, subject) == ("admins-have-an-owner", "dara@example.com") and verdicts == [verdicts[0]] * 2
@@ -83,6 +86,10 @@ def test_users_are_judged_before_they_are_written(tidy, project, pack):
     refused = project.up(**pack, ok=False).text
     assert "allowed-domains eve@notexample.com" in refused and "outsiders-have-a-last-day" in refused
 
+    project.write("User('bo', email='bo@example.com', until=pulumi.Output.secret('hunter2'))")
+    refused = project.preview(**pack, ok=False).text
+    assert "'[secret]' is not a date" in refused and "hunter2" not in refused
+
     project.write("".join(map(ADMIN.format, ("ada", "omar", "dara"))))
     project.preview(**pack)
     project.write("".join(map(ADMIN.format, ("ada", "omar", "dara", "emil"))))
@@ -109,7 +116,7 @@ def test_admins_are_counted_across_rosters_users_and_days_to_come(tidy, project,
 def test_the_pack_says_what_it_could_not_judge(tidy, project, pack, policies):
     pytest.importorskip("regopy")
     rules = 'deny contains "No." if input.resource_changes[_].type == "user"\nwarn contains "Mind this." if true'
-    (policies / "python" / "more.rego").write_text(f"package main\n{rules}")
+    (policies / "crossguard" / "rules" / "more.rego").write_text(f"package main\n{rules}")
     project.write("User('bo', email='bo@example.com')")
     text = project.preview(**pack).text
     assert "Rego rules that read input.resource_changes: Not checked" in text
@@ -118,7 +125,7 @@ def test_the_pack_says_what_it_could_not_judge(tidy, project, pack, policies):
 
 def test_a_broken_pack_is_never_a_pass(tidy, project, pack, policies, file):
     project.write(ROSTER)
-    rules = policies / "python" / "broken.py"
+    rules = policies / "crossguard" / "rules" / "broken.py"
     rules.write_text("from zoho_access import rule\n\n@rule\ndef divides(org):\n    yield str(1 / 0)\n")
     assert "ZeroDivisionError" in project.preview(**pack, ok=False).text
     rules.unlink()
@@ -134,3 +141,16 @@ def test_a_strict_pack_refuses_what_it_could_not_judge(tidy, project, pack, poli
     waiver = "waivers: [{rule: not-checked, subject: 'max-admins*', reason: Known, until: 2999-01-01}]\n"
     append(policies / "crossguard" / "controls.yaml", waiver)
     project.preview(**pack)
+
+
+def test_the_pack_judges_the_plugins_roster(tidy, project, pack, file):
+    project.write(INLINE + "Plugin('later', files=[Plugin(mode='enforce').id.apply(lambda _: 'access.yaml')])")
+    assert "only `up` can judge it" in project.preview(**pack).text
+    make_admin(file, "Novak", "meta: {owner: null},")
+    assert "HIGH admins-have-an-owner dara@example.com" in project.up(**pack, ok=False).text
+    assert not tidy.writes
+
+
+def test_the_packs_rules_are_the_tested_examples():
+    rules = list((ROOT / "policies" / "crossguard" / "rules").glob("*.py"))
+    assert rules and all(each.read_text() == (ROOT / "policies" / "python" / each.name).read_text() for each in rules)

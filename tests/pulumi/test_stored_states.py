@@ -30,11 +30,15 @@ def opened(project, path):
 @pytest.mark.parametrize("path", sorted(STATES.glob("roster-*.json")), ids=lambda path: path.stem)
 def test_a_stored_roster_opens(tidy, project, path):
     opened(project, path)
-    stored = zoho_resources(json.loads(path.read_text())["deployment"])["crm"]["inputs"]["declared"]
-    assert len(Declared.unpack(json.loads(stored["plaintext"])).load()[0].users) == 11
+    stored = zoho_resources(json.loads(path.read_text())["deployment"])["crm"]
+    assert len(Declared.unpack(json.loads(stored["inputs"]["declared"]["plaintext"])).load()[0].users) == 11
     tidy.edit_user("bo@example.com", role="Sales Manager")
     assert project.up().changes == {"update": 1}
     assert held(tidy, "bo@example.com")[1] == "Sales"
+    # The release cured the same drift at another time, so all that it stored must come out again.
+    made = zoho_resources(project.state())["crm"]
+    assert made["outputs"] == stored["outputs"]
+    assert made["inputs"] | {"declared": None} == stored["inputs"] | {"declared": None}
 
 
 @pytest.mark.parametrize("path", sorted(STATES.glob("user-*.json")), ids=lambda path: path.stem)

@@ -109,3 +109,41 @@ def test_what_could_not_be_checked_is_said(start_zoho, project, folder):
     project.up()
     text = project.preview().text
     assert "Not checked: Cost_Center of 1 user" in text and "ZohoCRM.settings.profiles.READ" in text
+
+
+def test_a_rotated_token_in_the_config_is_explained(tidy, project):
+    project.configure({"zoho:accessToken": tidy.issue_token()}, secret=True)
+    project.write(BOT)
+    project.up()
+    tidy.expire_tokens()
+    assert "--run-program" not in project.preview(ok=False).text  # that is today's config
+    project.configure({"zoho:accessToken": tidy.issue_token()}, secret=True)
+    for operation in ("refresh", "destroy"):
+        assert "the last `up` stored in the state" in (text := project.run(operation, ok=False).text)
+        assert "`--run-program`" in text
+    project.run("destroy", run_program=True)
+    assert held(tidy, "bot@example.com")[0] == "disabled"
+
+
+def test_no_error_quotes_a_secret_argument(tidy, project):
+    start, seen = "secret = pulumi.Output.secret\n", ""
+    for arguments in (
+        "role=secret('Slaes'), profile='Standard'",
+        "status=secret('hunter2\\n' * 30)",
+        "elevated={'profile': 'Administrator', 'until': secret('3/4/2999')}, profile='Standard'",
+        "reports_to=secret('Hunter2@example.com'), role='Sales', profile='Standard'",
+    ):
+        project.write(f"{start}User('new', email='new@example.com', {arguments})")
+        seen += (text := project.preview(ok=False, diff=True).text)
+        assert "[secret]" in text.partition("has a problem")[2], text
+    project.write(start + "Roster('crm', users=[User('bo', email='bo@example.com', until=secret('hunter2'))])")
+    seen += project.preview(ok=False).text
+
+    tidy.edit_user("bo@example.com", phone="hunter1")
+    tidy.inject_reply(400, {"users": [{"code": "INVALID_DATA", "status": "error", "message": "hunter2"}]}, method="PUT")
+    project.write(start + "User('bo', email='bo@example.com', fields={'phone': secret('hunter2')})")
+    seen += project.up(ok=False).text
+    assert "failed: bo@example.com: phone: [secret]" in seen and "'[secret]' is not a date" in seen
+    assert not [each for each in ("hunter", "2999", "slaes", "'sales'") if each in seen.lower()], seen
+    project.up()
+    assert "secret_keys" not in zoho_resources(project.state())["bo"]["inputs"]

@@ -12,12 +12,14 @@ import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 from typing import NamedTuple
 
 from pulumi import automation
 
 STACK = "test"
+PLUGIN = "pulumi-resource-zoho-access"
 
 
 class Run(NamedTuple):
@@ -30,7 +32,7 @@ class Run(NamedTuple):
 class Project:
     """A stack of the program in `folder`. Its backend and launchers are in `home`, which projects may share.
 
-    `env` is for `spawn`. Otherwise the program runs in this process, and sees its environment.
+    `env` is for `spawn` and `command`. Otherwise the program runs in this process, and sees its environment.
     """
 
     def __init__(self, engine, folder, home, env=None):
@@ -43,8 +45,11 @@ class Project:
             (self.home / "bin" / "pulumi").symlink_to(self.engine)
         if not (self.folder / "Pulumi.yaml").exists():
             (self.folder / "Pulumi.yaml").write_text("name: crm\nruntime: python\n")
+        path = [self.engine.parent, self.home / "bin", sysconfig.get_path("scripts"), os.environ["PATH"]]
         self.env = {
-            "PATH": os.pathsep.join(map(str, [self.engine.parent, self.home / "bin", os.environ["PATH"]])),
+            "PATH": os.pathsep.join(map(str, path)),
+            "PULUMI_API": "http://127.0.0.1:1",  # nothing may reach Pulumi's online services
+            "PULUMI_DISABLE_REGISTRY_RESOLVE": "true",
             "PULUMI_BACKEND_URL": (self.home / "state").as_uri(),
             "PULUMI_HOME": str(self.home / "home"),
             "PULUMI_CONFIG_PASSPHRASE": "test",
@@ -66,6 +71,18 @@ class Project:
     def write(self, program):
         imports = "import pulumi\nfrom zoho_access.pulumi import Roster, User, get_users\n"
         (self.folder / "__main__.py").write_text(imports + program, encoding="utf-8")
+
+    def add_program(self, program):
+        """Puts it on the engine's PATH."""
+        link = self.home / "bin" / Path(program).name
+        if not link.exists():
+            link.symlink_to(program)
+
+    @property
+    def plugin(self):
+        found = shutil.which(PLUGIN, path=self.env["PATH"])
+        assert found, f"{PLUGIN} is not installed. Install the package again."
+        return found
 
     def configure(self, values, *, secret=False):
         self.stack.set_all_config({key: automation.ConfigValue(str(each), secret) for key, each in values.items()})
@@ -94,16 +111,23 @@ class Project:
         return self.run("up", **options)
 
     def command(self, *arguments):
-        """The plain command. Without a full install of Pulumi, it cannot run the program."""
+        """The plain command. Without a full install of Pulumi, it cannot run a program in Python."""
         return subprocess.run(
             [self.engine, "--non-interactive", *arguments],
             cwd=self.folder,
-            env=os.environ | self.env,
+            env=os.environ | self._given_env | self.env,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
             timeout=300,
         )
+
+    def plain(self, line, *, ok=True):
+        """What a plain command prints, which is never a traceback. `ok=None` takes either outcome."""
+        done = self.command(*shlex.split(line))
+        assert "Traceback" not in done.stdout and "A bug (" not in done.stdout, done.stdout
+        assert ok in (None, done.returncode == 0), done.stdout
+        return done.stdout
 
     def state(self):
         """The exported state, with its secrets opened."""

@@ -1,5 +1,6 @@
 """A CrossGuard pack that runs the built-in rules and a team's own on Roster and User resources."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -17,9 +18,12 @@ from zoho_access.model.plan import Plan
 from zoho_access.policy.loading import load_rules
 from zoho_access.pulumi.declarations import Declared, arguments_of, load_files, load_user
 from zoho_access.pulumi.lines import entry_line, safe
+from zoho_access.pulumi.plugin import schema
+from zoho_access.pulumi.settings import DEFAULT_CONNECTION
 from zoho_access.report.entries import entries
 
 _ROSTER, _USER = (f"pulumi-python:dynamic/zoho:{name}" for name in ("Roster", "User"))
+_ROSTERS = (_ROSTER, schema.ROSTER)
 
 
 def policy_pack(name: str = "zoho-access", *, controls: Paths = (), policy: Paths = (), strict: bool = False) -> None:
@@ -58,11 +62,14 @@ class _Pack:
         self._notes: dict[str, list[str]] = {}  # by URN
 
     def validate(self, resource: Any, report: Callable[[str, str | None], None]) -> None:
-        if resource.resource_type not in (_ROSTER, _USER):
+        if resource.resource_type not in (*_ROSTERS, _USER):
+            return
+        if resource.resource_type == schema.ROSTER and "declared" not in resource.props:
+            self._notes[resource.urn] = ["Its files or its provider are not known yet, so only `up` can judge it."]
             return
         try:
-            plans = list((self._roster if resource.resource_type == _ROSTER else self._user)(resource.props))
-            self._notes[resource.urn] = list(_notes(plans[0], whole=resource.resource_type == _ROSTER))
+            plans = list((self._roster if resource.resource_type in _ROSTERS else self._user)(resource))
+            self._notes[resource.urn] = list(_notes(plans[0], whole=resource.resource_type in _ROSTERS))
             violations = list(dict.fromkeys(line for plan in plans for line in _violations(plan)))
         except ZohoAccessError as error:  # a rule that crashes is never a pass
             violations = str(error).splitlines()
@@ -74,17 +81,21 @@ class _Pack:
         if notes := self._notes.pop(resource.urn, None):
             report("\n".join(map(safe, notes)), None)
 
-    def _roster(self, props: Mapping[str, Any]) -> Iterator[Plan]:
-        desired = self._controlled(Declared.unpack(props["declared"]).load()[0])
+    def _roster(self, resource: Any) -> Iterator[Plan]:
+        desired = self._controlled(Declared.unpack(resource.props["declared"]).load()[0])
         plan = judge(desired, None, self._terms)
         yield plan
-        yield from self._with_other_admins(desired, plan, props["connection"])
+        yield from self._with_other_admins(desired, plan, _connection_of(resource))
 
-    def _user(self, props: Mapping[str, Any]) -> Iterator[Plan]:
-        desired = self._controlled(Desired(users=(load_user(_plain(arguments_of(props))),)))
+    def _user(self, resource: Any) -> Iterator[Plan]:
+        try:
+            user = load_user(_plain(arguments_of(resource.props)))
+        except ZohoAccessError:  # a pack cannot tell which values are secret, and the provider says what is wrong
+            raise ZohoAccessError("Its arguments are not valid, so it cannot be judged.") from None
+        desired = self._controlled(Desired(users=(user,)))
         plan = judge(desired, None, self._terms, declared_only=True)
         yield plan
-        yield from self._with_other_admins(desired, plan, props["connection"])
+        yield from self._with_other_admins(desired, plan, _connection_of(resource))
 
     def _with_other_admins(self, desired: Desired, plan: Plan, connection: str) -> Iterator[Plan]:
         """Resources come one at a time, so the limit is held by a running count, of admins to come as well."""
@@ -105,6 +116,14 @@ class _Pack:
             waivers=(*desired.waivers, *controls.waivers),
             admin_profiles=(*desired.admin_profiles, *controls.admin_profiles),
         )
+
+
+def _connection_of(resource: Any) -> str:
+    """The plugin's default provider counts as the default connection: both take the ZOHO_* variables."""
+    if resource.resource_type != schema.ROSTER:
+        return str(resource.props["connection"])
+    provider = resource.provider
+    return DEFAULT_CONNECTION if not provider or re.fullmatch(r"default(_\d.*)?", provider.name) else provider.urn
 
 
 def _violations(plan: Plan) -> Iterator[str]:

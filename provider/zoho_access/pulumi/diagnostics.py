@@ -1,19 +1,24 @@
-"""What a roster prints under Diagnostics. The lines name no resource, as those are lost when the resource fails."""
+"""What a roster prints under Diagnostics."""
 
 from collections.abc import Callable, Container, Iterable
 from itertools import groupby
-
-from pulumi import log
+from typing import Protocol
 
 from zoho_access.model.plan import Plan
 from zoho_access.pulumi.lines import entry_line, safe, write_lines
 from zoho_access.report.entries import Entry, entries
-from zoho_access.report.words import headline, plan_line, verdict_line
+from zoho_access.report.words import headline, plan_line, scope_lines, verdict_line
 
 _MOST_MESSAGES = 100  # each is a call to the engine, so further lines share one
 
 
-def show_findings(who: str, plan: Plan, hidden: Container[str]) -> None:
+class Log(Protocol):
+    def info(self, message: str, /) -> None: ...
+
+    def warn(self, message: str, /) -> None: ...
+
+
+def show_findings(log: Log, who: str, plan: Plan, hidden: Container[str]) -> None:
     """`hidden` holds the emails of users with a secret argument."""
     log.info(safe(f"{who}, {headline(plan)}"))
     # A refusal is an error where it matters, in enforce mode.
@@ -21,22 +26,22 @@ def show_findings(who: str, plan: Plan, hidden: Container[str]) -> None:
     for failing, group in groupby(shown, lambda each: each.status == "failing"):
         lines = (entry_line(_masked(each) if each.subject in hidden else each) for each in group)
         _send(log.warn if failing else log.info, (safe(line) for line in lines))
-    log.info(verdict_line(plan))
+    _send(log.info, map(safe, [*scope_lines(plan), verdict_line(plan)]))
 
 
-def show_writes(plan: Plan, *, enforcing: bool, whole: bool, users_write: bool) -> None:
+def show_writes(log: Log, plan: Plan, *, enforcing: bool, whole: bool, users_write: bool) -> None:
     """The roster's own. Those of its users show as changes of these resources."""
     if not whole:
         log.warn("Some arguments of its users are not known yet, so only `up` can check them.")
     if enforcing:
         _send(log.info, (f"up: {line}" for line in write_lines(plan)))
         if plan.resource_changes or (plan.left_alone and not users_write):
-            log.info(plan_line(plan))
+            log.info(safe(plan_line(plan)))
     elif plan.writes:
         log.info("In audit mode, this roster writes nothing.")
 
 
-def show_outcome(plan: Plan) -> None:
+def show_outcome(log: Log, plan: Plan) -> None:
     (log.warn if plan.failing else log.info)(f"After the update: {verdict_line(plan)}")
 
 

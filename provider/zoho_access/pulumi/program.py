@@ -12,6 +12,7 @@ from zoho_access.model import org
 from zoho_access.model.desired import DesiredUser
 from zoho_access.model.errors import ZohoAccessError
 from zoho_access.pulumi.lines import reworded
+from zoho_access.pulumi.secret_values import SecretValues
 from zoho_access.pulumi.settings import DEFAULT_CONNECTION, Settings
 
 
@@ -22,6 +23,7 @@ class Run:
         self.resources: dict[str, str] = {}  # a User's name, by email
         self.awaited: dict[object, str] = {}  # the names of the Users whose email is an output yet to come
         self.failure: pulumi.RunError | None = None
+        self.secrets = SecretValues()
         self._in_files: dict[str, DesiredUser] = {}
 
     def declare_resource(self, email: str, name: str) -> None:
@@ -70,8 +72,9 @@ def failing_plainly(who: str, connection: str) -> Iterator[None]:
     try:
         yield
     except ZohoAccessError as error:
-        failure = this_run(connection).failure = pulumi.RunError(reworded(f"{who}: {error}"))
-        raise failure from None
+        run = this_run(connection)
+        run.failure = pulumi.RunError(reworded(f"{who}: {run.secrets.hide(str(error))}"))
+        raise run.failure from None
 
 
 def get_users(

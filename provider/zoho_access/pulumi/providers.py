@@ -23,6 +23,11 @@ _ROSTER_SETTINGS = ("mode", "fail_on", "strict", "connection")
 _checked_rosters: list[Props] = []
 # With --continue-on-error, deletions follow a failure, though a renamed resource that waited for it was never checked.
 _failed = threading.Event()
+_program_ran = threading.Event()  # else the config is the copy in the state
+_STORED_CONFIG = (
+    "This run used the credentials that the last `up` stored in the state, and not the stack's config. If they have "
+    "changed since, add `--run-program` to `refresh` or `destroy`, or run `up` with the resources in the program first."
+)
 
 
 class _Provider(dynamic.ResourceProvider):
@@ -42,6 +47,7 @@ class _Provider(dynamic.ResourceProvider):
 
 class RosterProvider(_Provider):
     def check(self, _olds: Props, news: Props) -> dynamic.CheckResult:
+        _program_ran.set()
         _checked_rosters.append(news)
         return dynamic.CheckResult(news, [])
 
@@ -71,14 +77,17 @@ class RosterProvider(_Provider):
 
 class UserProvider(_Provider):
     def check(self, olds: Props, news: Props) -> dynamic.CheckResult:
-        from zoho_access.pulumi.lines import for_a_user
+        from zoho_access.pulumi.secret_values import SECRET_KEYS
         from zoho_access.pulumi.user_cycle import UserCycle
 
-        try:
-            with self._session(news) as session:
+        _program_ran.set()
+        secret_keys = news.pop(SECRET_KEYS, ())
+        with self._session(news) as session:
+            session.secrets.add(news, secret_keys)
+            try:
                 return dynamic.CheckResult(UserCycle(session).check(olds, news), [])
-        except ZohoAccessError as error:
-            return dynamic.CheckResult(news, [dynamic.CheckFailure("", for_a_user(str(error), news["connection"]))])
+            except ZohoAccessError as error:
+                return dynamic.CheckResult(news, [dynamic.CheckFailure("", _explained(error, session))])
 
     def diff(self, id_: str, olds: Props, news: Props) -> dynamic.DiffResult:
         with self._cycle(news) as cycle:
@@ -106,16 +115,23 @@ class UserProvider(_Provider):
 
     @contextmanager
     def _cycle(self, props: Props, *, deleting: bool = False) -> Iterator["UserCycle"]:
-        from zoho_access.pulumi.lines import for_a_user
         from zoho_access.pulumi.user_cycle import UserCycle
 
-        try:
-            with self._session(props) as session:
+        with self._session(props) as session:
+            try:
                 yield UserCycle(session)
-        except ZohoAccessError as error:
-            if not deleting:
-                _failed.set()
-            raise _plain(for_a_user(str(error), props["connection"])) from None
+            except ZohoAccessError as error:
+                if not deleting:
+                    _failed.set()
+                raise _plain(_explained(error, session)) from None
+
+
+def _explained(error: ZohoAccessError, session: "Session") -> str:
+    from zoho_access.pulumi.lines import for_a_user
+
+    message = for_a_user(session.secrets.hide(str(error)), session.settings.namespace)
+    stored = not _program_ran.is_set() and session.settings.may_be_outdated(error)
+    return f"{message}\n{_STORED_CONFIG}" if stored else message
 
 
 def _plain(message: str) -> RuntimeError:

@@ -21,6 +21,7 @@ from zoho_access.pulumi import shares
 from zoho_access.pulumi.declarations import Arguments, Declared
 from zoho_access.pulumi.lines import change_line
 from zoho_access.pulumi.removals import Deletions, Removals
+from zoho_access.pulumi.secret_values import SecretValues
 from zoho_access.pulumi.settings import Settings
 from zoho_access.report.outcome import summary_line
 
@@ -67,6 +68,7 @@ class Session:
         self.settings = settings
         self.lock = threading.Lock()
         self.terms = Terms(day=today())
+        self.secrets = SecretValues()
         self.checked: dict[str, Checked] = {}  # by email
         self.unsettled: set[str] = set()  # emails of users whom a preview cannot foresee
         self.readdressed: set[str] = set()  # stored emails of the users whose new one a preview cannot know

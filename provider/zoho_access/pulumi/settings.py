@@ -12,10 +12,11 @@ import msgspec
 from zoho_access.desired import scalars
 from zoho_access.desired.shapes import InvalidError, Scalar
 from zoho_access.model.desired import Guards
-from zoho_access.model.errors import ZohoAccessError
+from zoho_access.model.errors import ZohoAccessError, ZohoError
 from zoho_access.zoho.connection import Connection, variable
 
 DEFAULT_CONNECTION = "zoho"
+CREDENTIALS = ("client_id", "client_secret", "refresh_token", "access_token")
 ALLOW_REMOVALS = "ZOHO_ACCESS_ALLOW_REMOVALS"
 _GRANTS = {variable(name) for name in ("refresh_token", "access_token", "org_id")}
 _OF_THE_MACHINE = {variable(name) for name in ("cache_dir", "timeout")}
@@ -26,12 +27,13 @@ _GUARDS = {"min_admins": scalars.COUNT, "max_removals": scalars.COUNT, "max_remo
 class Settings:
     namespace: str
     lookup: Callable[[str], Any]
+    is_the_plugins: bool = False  # like the default connection, the plugin takes the ZOHO_* variables
 
     @cached_property
     def connection(self) -> Connection:
         names = {variable(each.name) for each in fields(Connection)}
         configured = {name: text for name in names if (text := self._text(name.removeprefix("ZOHO_")))}
-        if self.namespace != DEFAULT_CONNECTION:
+        if self.namespace != DEFAULT_CONNECTION and not self.is_the_plugins:
             if not configured.keys() & _GRANTS:
                 keys = [self.key(name) for name in ("client_id", "client_secret", "refresh_token")]
                 raise ZohoAccessError(
@@ -55,15 +57,25 @@ class Settings:
             return msgspec.json.decode(text, type=tuple[str, ...])
         return tuple(filter(None, map(str.strip, text.split(","))))
 
+    def may_be_outdated(self, error: ZohoAccessError) -> bool:
+        """Whether Zoho turned down credentials that came from this config."""
+        # The accounts server's refusals have a code and no status.
+        refused = isinstance(error, ZohoError) and (error.status == 401 or bool(error.code and not error.status))
+        return refused and any(map(self._text, CREDENTIALS))
+
     def key(self, name: str) -> str:
-        first, *others = name.lower().split("_")
-        return f"{self.namespace}:{first}{''.join(map(str.title, others))}"
+        return f"{self.namespace}:{camel_case(name)}"
 
     def _text(self, name: str) -> str:
         value = self.lookup(self.key(name))
         return (
             "" if value is None else (value if isinstance(value, str) else msgspec.json.encode(value).decode()).strip()
         )
+
+
+def camel_case(name: str) -> str:
+    first, *others = name.lower().split("_")
+    return first + "".join(map(str.title, others))
 
 
 def allow_removals() -> int | None:

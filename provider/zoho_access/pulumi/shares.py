@@ -26,7 +26,10 @@ def own_share(plan: Plan, resources: Container[str]) -> Plan:
 
 
 def digest(plan: Plan) -> str:
-    """Stands for the writes in full, where the input `changes` has only their words."""
-    writes = [(each.address, each.id, each.change, each.basis) for each in plan.writes]
+    """Stands for the writes in full, where the input `changes` has only their words.
+
+    Stacks and saved updates hold it, so the same writes must give the same digest in every release. No time enters it.
+    """
+    writes = [(each.address, each.id, each.change, each.basis, *filter(None, [each.first])) for each in plan.writes]
     whole = (plan.org.id, writes, plan.guards.new_admins, plan.guards.removals)
     return hashlib.sha256(msgspec.json.encode(whole, order="deterministic")).hexdigest()[:32]

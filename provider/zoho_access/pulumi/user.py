@@ -12,15 +12,17 @@ from zoho_access.model.text import email_key
 from zoho_access.pulumi.declarations import Arguments, as_text
 from zoho_access.pulumi.program import failing_plainly, this_run
 from zoho_access.pulumi.providers import UserProvider
+from zoho_access.pulumi.secret_values import SECRET_KEYS
 from zoho_access.pulumi.settings import DEFAULT_CONNECTION
 
 
 class Known:
     """A User's arguments, as far as they are known."""
 
-    def __init__(self, given: Mapping[str, Any]) -> None:
+    def __init__(self, given: Mapping[str, Any], secret_keys: list[str]) -> None:
         self.arguments: Arguments = {key: each for key, each in given.items() if each is not _NOT_YET}
         self.whole = len(self.arguments) == len(given)
+        self.secret_keys = secret_keys
 
 
 _NOT_YET = object()
@@ -85,6 +87,7 @@ class User(pulumi.dynamic.Resource, module="zoho", name="User"):
                 run.declare_resource(email_key(str(address)), resource_name)
 
         def admit(known: Known) -> Known:
+            run.secrets.add(known.arguments, known.secret_keys)
             if not isinstance(email, str) and "email" in known.arguments:
                 declare(known.arguments["email"])
                 del run.awaited[self]
@@ -102,6 +105,7 @@ class User(pulumi.dynamic.Resource, module="zoho", name="User"):
         # `check` fills these two in. They quote the arguments, so they must be secret if any of those is.
         blank: Output[list[str]] = self._known.apply(lambda _: [])
         props = dict.fromkeys(given) | inputs | {"connection": connection, "drift": blank, "changes": blank}
+        props[SECRET_KEYS] = self._known.apply(lambda known: known.secret_keys)
         super().__init__(UserProvider(), resource_name, props | {"not_checked": None}, opts)
         self.__dict__["not_checked"].apply(self._note)
         if pulumi.runtime.is_dry_run():
@@ -128,7 +132,12 @@ def _as_far_as_known(inputs: Mapping[str, Output[Any]]) -> Output[Known]:
         return _NOT_YET if contains_unknowns(value) else value
 
     values = {key: each.apply(settled, run_with_unknowns=True) for key, each in inputs.items()}
-    return Output.all(**values).apply(lambda found: Known({k: v for k, v in found.items() if v is not None}))
+
+    async def gathered(found: Mapping[str, Any]) -> Known:
+        secret_keys = [key for key, each in inputs.items() if await each.is_secret()]
+        return Known({key: each for key, each in found.items() if each is not None}, secret_keys)
+
+    return Output.all(**values).apply(gathered)
 
 
 def _is_plain(value: object) -> bool:

@@ -1,0 +1,3 @@
+name: zoho-typescript
+description: Keeps Zoho CRM as access.yaml declares it, through the provider plugin
+runtime: nodejs

@@ -1,0 +1,17 @@
+# The simulator's fictional company. For your own org, start from what `zoho-access export` writes.
+org: {datacenter: eu, id: "20071234567"}  # any other org is refused
+unmanaged: deactivate                     # whoever is not listed here loses access
+guards: {min_admins: 2, max_removals: 3}
+
+defaults: {profile: Standard}
+admin_profiles: [Marketing]
+users:
+  ada@example.com: {role: CEO, profile: Administrator}
+  omar@example.com: {role: Support Manager, profile: Administrator}
+  ines@example.com: {role: Sales Manager}
+  bo@example.com: {role: Sales}
+  dara@example.com: {role: Sales}
+  emil@example.com: {role: Sales}
+  lena@example.com: {role: Sales}
+  farah@example.com: {role: Support, profile: Support Agent}
+  kim@example.com: {role: Marketing, profile: Marketing}
