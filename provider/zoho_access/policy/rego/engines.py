@@ -25,7 +25,8 @@ def load_program(sources: Mapping[str, str]) -> Program:
             return OpaProgram(opa, sources)
         lack = f"{path} is OPA {opa.version}, which is too old."
     if named or find_spec("regopy") is None:
-        raise InputError.at(next(iter(sources)), f"{lack} {INSTALL_OPA}")
+        fallback = "" if named else " Failing that, this package's extra 'rego' brings regopy, a less exact engine."
+        raise InputError.at(next(iter(sources)), f"{lack} {INSTALL_OPA}{fallback}")
     from zoho_access.policy.rego.fallback.program import RegopyProgram
 
     return RegopyProgram(sources)

@@ -31,7 +31,9 @@ def _explained(error: dict[str, Any]) -> str:
         return f"There is no function {found[1]}. Check its spelling."
     if found := re.fullmatch(r"var (\w+) is unsafe", said):
         return f"Nothing gives {found[1]} a value. Check its spelling, or assign it with :=."
-    if code == "eval_builtin_error" or code == "eval_type_error":
+    if said in ("empty module", "package expected"):
+        return "Names no package. Start it with 'package main'."
+    if code in ("eval_builtin_error", "eval_type_error"):
         return f"A built-in failed: {said}. Test the value first: one that the file leaves open is null."
     if code.startswith("eval_"):
         return f"The rule failed: {said}."
