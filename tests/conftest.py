@@ -6,7 +6,9 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.command import Command
 from tests.support.orgs import declare, tidy_company
+from tests.support.request_checks import faults_of
 from zoho_access.simulator import Simulator, example_access_file
+from zoho_access.simulator.gateway import Gateway
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -21,6 +23,37 @@ def isolated(monkeypatch, tmp_path_factory):
         if name.startswith(("ZOHO_", "GITHUB_")) or name.upper().endswith("_PROXY") or name.endswith("_COLOR"):
             monkeypatch.delenv(name)
     monkeypatch.setenv("ZOHO_ACCESS_CACHE_DIR", str(tmp_path_factory.mktemp("tokens")))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def requests_seen():
+    """Each request to any simulator in this process, with its status, however the simulator was started."""
+    seen, handle = [], Gateway.handle
+
+    def noting(gateway, request, stopping):
+        reply = handle(gateway, request, stopping)
+        seen.append((request, reply.status))
+        return reply
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Gateway, "handle", noting)
+        yield seen
+
+
+@pytest.fixture
+def probing():
+    """Whether the test sends odd requests on purpose. The conftest.py of such a folder says so."""
+    return False
+
+
+@pytest.fixture(autouse=True)
+def checked_requests(requests_seen, probing):
+    """Fails a test in which something is deleted, or a request departs from Zoho's OpenAPI files."""
+    yield
+    calls, requests_seen[:] = requests_seen[:], []
+    if faults := faults_of(calls, probing=probing):
+        advice = "Mend the request. If Zoho's OpenAPI file is wrong, say why in tests/support/openapi_defects.py."
+        pytest.fail("\n".join([*faults, advice]), pytrace=False)
 
 
 @pytest.fixture

@@ -7,6 +7,11 @@ from zoho_access.simulator import Simulator
 
 
 @pytest.fixture
+def probing():
+    return True
+
+
+@pytest.fixture
 def serve():
     with ExitStack() as running:
         yield lambda seed=None, **options: Api(running.enter_context(Simulator(seed, **options)))

@@ -142,7 +142,8 @@ def test_a_malformed_body_gets_a_bare_error(api, body):
     assert api.call("POST", "/users", body).json["code"] == "INVALID_DATA"
 
 
-def test_deleting_is_refused_and_recorded(api):
+def test_deleting_is_refused_and_recorded(api, requests_seen):
     path = f"/users/{api.user('bo')['id']}"
     assert api.call("DELETE", path).outcome == (400, "INVALID_REQUEST_METHOD")
     assert [(call.method, call.path, call.status) for call in api.sim.writes] == [("DELETE", f"/crm/v8{path}", 400)]
+    requests_seen.clear()  # or the deletion would fail this test, as it does any other
