@@ -28,7 +28,7 @@ def run_suite(zoho, *arguments, **variables):
     out = subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True).stdout
     assert zoho.env["ZOHO_CLIENT_SECRET"] not in out and zoho.env["ZOHO_REFRESH_TOKEN"] not in out
     results = {"PASSED": set(), "FAILED": set(), "SKIPPED": set(), "ERROR": set()}
-    for name, result in re.findall(r"^\S+::test_(\S+) ([A-Z]+)", out, re.MULTILINE):
+    for name, result in re.findall(r"^\S+::test_(.+?) (PASSED|FAILED|SKIPPED|ERROR)\b", out, re.MULTILINE):
         results[result].add(name)
     return results
 

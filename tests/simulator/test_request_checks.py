@@ -63,6 +63,22 @@ def test_each_known_defect_is_in_the_files(departures):
     assert [each for each in KNOWN_DEFECTS if not any(re.fullmatch(each, line) for line in found)] == []
 
 
+def test_the_calls_that_change_sharing_fields_and_territories_can_pass(departures):
+    default = {"module": {"api_name": "Deals", "id": "1"}, "share_type": "private"}
+    field = {"id": "1", "profiles": [{"id": "2", "permission_type": "hidden"}]}
+    found = [
+        *departures("PUT /settings/data_sharing", {"data_sharing": [default]}),
+        *departures("DELETE /settings/data_sharing/rules/1/actions/activate?module=Deals"),
+        *departures("GET /settings/data_sharing/rules/actions/summary?module=Projects"),
+        *departures("PATCH /settings/fields?module=Deals", {"fields": [field]}),
+        *departures("PATCH /settings/fields/1?module=Deals", {"fields": [field]}),
+        *departures("PUT /settings/territories/1", {"territories": [{"name": "A", "reporting_to": {"id": "2"}}]}),
+        *departures("PUT /settings/profiles/1", {"profiles": [{"name": "A"}]}),
+        *departures("PUT /settings/user_groups/1", {"user_groups": [{"name": "A"}]}),
+    ]
+    assert unexplained(found) == []
+
+
 def test_the_requests_of_a_test_are_seen(api, requests_seen):
     shared("zoho-oas")
     api.get("/users?perpage=1")

@@ -32,11 +32,11 @@ KNOWN_DEFECTS = {
     rf"|{_PROFILE}\.permissions_details\[\]\.(name|display_label|module): missing"
     r"|POST /settings/profiles/\S+ profiles\[\]\.permissions_details: missing"
     r"|PUT /settings/profiles/{} profiles\[\]\.(name|permissions_details): missing"
-    rf"|{_GROUP}\.({_STAMPS}|description|sources_count): missing"
+    rf"|{_GROUP}\.({_STAMPS}|description|sources|sources_count): missing"
     rf"|{_GROUP}\.sources\[\]\.(subordinates|sub_territories|source\.name): missing"
     r"|(POST|PUT) /settings/roles\S* roles\[\]\.reporting_to\.name: missing"
     rf"|PUT /settings/territories(/{{}})? territories\[\]\.[\w.]+: missing"
-    r"|PATCH /settings/fields\S* fields\[\]\.((?!profiles)\w+|profiles\[\]\.name): missing": (
+    r"|PATCH /settings/fields\S* fields\[\]\.((?!profiles|id:)[\w.]+|profiles\[\]\.name): missing": (
         "A request has the schema of the reply, and so must hold keys that only Zoho can fill in."
     ),
     rf"{_GROUP}\.sources\[\]\._delete: unknown": "Zoho's page on updating a group removes a member with it.",

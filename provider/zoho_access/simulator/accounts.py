@@ -15,7 +15,7 @@ CLIENT_ID = "1000.SIMULATORCLIENT"
 CLIENT_SECRET = "simulator-client-secret"
 REFRESH_TOKEN = "1000.simulator.refresh-token"
 
-_EVERY_SCOPE = ("ZohoCRM.users.ALL", "ZohoCRM.settings.ALL", "ZohoCRM.org.ALL", "ZohoCRM.features.ALL")
+_EVERY_SCOPE = tuple(f"ZohoCRM.{name}.ALL" for name in ("users", "settings", "org", "features", "modules"))
 _SCOPE = re.compile(r"ZohoCRM(\.[a-z_]+)+\.(READ|CREATE|UPDATE|DELETE|ALL)", re.IGNORECASE)
 _TOKEN_SECONDS = 3600
 _CODE_SECONDS = 180

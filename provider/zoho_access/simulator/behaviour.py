@@ -32,6 +32,25 @@ class Behaviour(Struct, frozen=True, kw_only=True):
 
     group_put: Literal["merge", "replace", "overwrite"] = "merge"
     nested_groups: Literal["accept", "refuse", "drop"] = "accept"
+    require_permission_type: bool = False
+
+    computation_calls: _Count = 1
+    computation_seconds: Annotated[float, Meta(ge=0)] = 0.0
+    computation_blocks: Literal["module", "org"] = "module"
+    defaults_compute: bool = True
+    rules_available: Literal["all", "built_in", "none"] = "all"
+    rules_scope: Literal["data_sharing", "modules"] = "data_sharing"
+    rules_permission: Literal["Manage_Data_Sharing", "Customize_Zoho_CRM"] = "Manage_Data_Sharing"
+    rules_per_page: Annotated[int, Meta(ge=1, le=200)] = 200
+    list_criteria: bool = False
+    lower_case_operators: bool = False
+    deals_as_potentials: bool = False
+
+    fields_permission: Literal["Api_Access", "Customize_Zoho_CRM"] = "Api_Access"
+    omit_hidden_fields: bool = False
+    built_in_fields: Literal["accept", "refuse", "ignore"] = "accept"
+    administrator_fields: Literal["accept", "refuse", "ignore"] = "refuse"
+    mandatory_field_code: str = "INVALID_OPERATION"
 
 
 SWITCHES = Behaviour.__struct_fields__

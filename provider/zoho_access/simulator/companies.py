@@ -6,14 +6,15 @@ from importlib.resources import files
 from typing import Any
 
 from zoho_access.model.errors import ZohoAccessError
-from zoho_access.simulator.org import Org, reference
+from zoho_access.simulator.org import Org, named, permission_on, reference
 from zoho_access.simulator.permissions import default_permissions
 from zoho_access.simulator.wire import Json
 
-_ROLE_IDS, _PROFILE_IDS, _GROUP_IDS, _TERRITORY_IDS, _USER_IDS = (
-    5_310_042_000_000_000_000 + block for block in (26_000, 27_000, 40_000, 50_000, 100_000)
+_ROLE_IDS, _PROFILE_IDS, _GROUP_IDS, _TERRITORY_IDS, _RULE_IDS, _USER_IDS = (
+    5_310_042_000_000_000_000 + block for block in (26_000, 27_000, 40_000, 50_000, 60_000, 100_000)
 )
 _SUPPORT_AGENT = {"Export_*": False, "Import_*": False, "*_Campaigns": False}
+_SHARING = {"Accounts": "public_read_only", "Contacts": "public_read_only"}  # the others are as in a new org
 
 _ROLE_PARENTS = {
     "CEO": None,
@@ -107,13 +108,37 @@ def example_company() -> Json:
     users["hugo"].update(by_omar, status="disabled", Modified_Time="2025-11-10T08:45:00+01:00")
     users["mallory"].update(by_omar, email="mallory@outside.example")
     users["mallory"].update(dict.fromkeys(("created_time", "Modified_Time"), "2025-11-15T23:41:00+01:00"))
-    return company.seed(
+    seed = company.seed(
         "Acme GmbH",
         "20071234567",
         free_licences=5,
         user_groups=_example_groups(users, roles),
         territories=_example_territories(users),
+        sharing_rules=_example_rules(roles),
     )
+    for row in seed["data_sharing"]:
+        row["share_type"] = _SHARING.get(row["module"]["api_name"], row["share_type"])
+    phone = named(seed["fields"]["Contacts"], "field", "Phone", "api_name")
+    permission_on(phone, company.profiles["Support Agent"]["id"])["permission_type"] = "hidden"
+    return seed
+
+
+def _example_rules(roles: dict[str, Json]) -> list[Json]:
+    won = [
+        {"field": "Stage", "comparator": "equal", "value": "Closed Won"},
+        {"field": "Amount", "comparator": "greater_than", "value": "1000"},
+    ]
+    rules: dict[str, Json] = {
+        "Sales to support": {
+            "shared_from": {"type": "roles", "resource": reference(roles["Sales"])},
+            "shared_to": {"type": "roles", "resource": reference(roles["Support Manager"]), "subordinates": True},
+        },
+        "Won deals": {"criteria": {"group_operator": "AND", "group": won}, "shared_to": {"type": "all_users"}},
+    }
+    return [
+        {"id": str(_RULE_IDS + position), "name": name, "module": {"api_name": "Deals"}, **rule}
+        for position, (name, rule) in enumerate(rules.items())
+    ]
 
 
 def _example_groups(users: dict[str, Json], roles: dict[str, Json]) -> list[Json]:

@@ -44,15 +44,26 @@ class LateReads:
             state["free_licences"] += before["free_licences"] - after["free_licences"]
             for collection in COLLECTIONS:
                 state[collection] = _undone(state[collection], before[collection], after[collection])
-        return Org(state, self._org.behaviour)
+            _undone(state["data_sharing"], before["data_sharing"], after["data_sharing"])
+            for module in state["fields"].keys() & before["fields"].keys():
+                _undone(state["fields"][module], before["fields"][module], after["fields"][module])
+        earlier = Org(state, self._org.behaviour)
+        earlier.computations = self._org.computations
+        return earlier
+
+
+def _id(record: Json) -> str:
+    """A default sharing has no id but its module's."""
+    return str(record["id"] if "id" in record else record["module"]["id"])
 
 
 def _undone(records: list[Json], before: list[Json], after: list[Json]) -> list[Json]:
-    old, new = ({record["id"]: record for record in side} for side in (before, after))
+    """Changes the records in place, and returns those that the write did not create."""
+    old, new = ({_id(record): record for record in side} for side in (before, after))
     created = new.keys() - old.keys()
-    kept = [record for record in records if record["id"] not in created]
+    kept = [record for record in records if _id(record) not in created]
     for record in kept:
-        was, became = old.get(record["id"], {}), new.get(record["id"], {})
+        was, became = old.get(_id(record), {}), new.get(_id(record), {})
         for key, value in became.items():
             if key not in was:
                 record.pop(key, None)

@@ -1,13 +1,15 @@
 """The simulated org: its state in snapshot form, with indexes and a cache."""
 
 import threading
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import msgspec
 
+from zoho_access.model.errors import ZohoAccessError
 from zoho_access.simulator.behaviour import Behaviour
+from zoho_access.simulator.computations import Computations
 from zoho_access.simulator.permissions import find_permission
 from zoho_access.simulator.rows import ROW_DEFAULTS, full_name, is_active, is_gone, now
 from zoho_access.simulator.seed import complete, complete_user
@@ -15,7 +17,7 @@ from zoho_access.simulator.seed_shape import unusable_seed
 from zoho_access.simulator.wire import Json, ref_id
 
 T = TypeVar("T")
-COLLECTIONS = ("users", "roles", "profiles", "user_groups", "territories")
+COLLECTIONS = ("users", "roles", "profiles", "user_groups", "territories", "sharing_rules")
 _SUITES = ("zohoone", "crmplus")
 
 
@@ -28,6 +30,7 @@ class Org:
 
     def __init__(self, seed: Json, behaviour: Behaviour | None = None) -> None:
         self.behaviour = behaviour or Behaviour()
+        self.computations = Computations(self.behaviour)
         self.lock = threading.RLock()
         self._cache: dict[Hashable, Any] = {}
         self._last_id = 0
@@ -39,10 +42,12 @@ class Org:
 
     def _load(self) -> None:
         complete(self.state)
-        self.users, self.roles, self.profiles, self.groups, self.territories = (
+        self.users, self.roles, self.profiles, self.groups, self.territories, self.rules = (
             {record["id"]: record for record in cast(list[Json], self.state[collection])} for collection in COLLECTIONS
         )
-        for index in (self.users, self.roles, self.profiles, self.groups, self.territories):
+        self.modules: dict[str, Json] = {module["api_name"]: module for module in self.state["modules"]}
+        self.defaults: dict[str, Json] = {row["module"]["api_name"]: row for row in self.state["data_sharing"]}
+        for index in (self.users, self.roles, self.profiles, self.groups, self.territories, self.rules):
             self._last_id = max([self._last_id, *(int(key[-19:]) for key in index if key.isdecimal())])
         self.refresh_names()
 
@@ -167,6 +172,27 @@ class Org:
         for group in self.groups.values():
             for source in group["sources"]:
                 _rename(source, "source", self.of_source_type(source["type"]))
+        for rule in self.rules.values():
+            for party in filter(None, (rule["shared_from"], rule["shared_to"])):
+                _rename(party, "resource", self.of_source_type(party["type"]))
+        for field in self.all_fields():
+            for entry in field["profiles"]:
+                entry["name"] = self.profiles[entry["id"]]["name"]
+
+    def all_fields(self) -> list[Json]:
+        return [field for fields in self.state["fields"].values() for field in fields]
+
+
+def named(records: Iterable[Json], kind: str, name: str, key: str = "name") -> Json:
+    for record in records:
+        if record[key] == name:
+            return record
+    raise ZohoAccessError(f"The simulator has no {kind} '{name}'.")
+
+
+def permission_on(field: Json, profile_id: str | None) -> Json:
+    """That profile's entry in the field. It is empty for an unknown profile."""
+    return next((entry for entry in field["profiles"] if entry["id"] == profile_id), {})
 
 
 def reference(record: Json) -> Json:

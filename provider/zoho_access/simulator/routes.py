@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from zoho_access.simulator.accounts import Scopes, covers
-from zoho_access.simulator.endpoints import groups, org_details, profiles, roles, territories
+from zoho_access.simulator.behaviour import Behaviour
+from zoho_access.simulator.endpoints import fields, groups, org_details, profiles, roles, sharing, territories
 from zoho_access.simulator.endpoints.user_reads import count_users, get_user, list_users
 from zoho_access.simulator.endpoints.user_writes import add_user, update_user
 from zoho_access.simulator.late_reads import LateReads
@@ -42,6 +43,8 @@ _ANYONE = "Api_Access"
 _ROLES, _PROFILES, _GROUPS = "/settings/roles", "/settings/profiles", "/settings/user_groups"
 _MEMBERS = "/settings/territories/{}/users"
 _MEMBER_SCOPES = "users.ALL settings.territories.ALL"
+_DEFAULTS, _RULES, _FIELDS = "/settings/data_sharing", "/settings/data_sharing/rules", "/settings/fields"
+_SHARER = "Manage_Data_Sharing"
 _ROUTES = [
     *_routes(
         "users",
@@ -89,6 +92,8 @@ _ROUTES = [
     *_routes(
         "territories",
         ("GET /settings/territories", territories.list_territories, "settings.territories.READ", _ANYONE),
+        ("GET /settings/territories/{}", territories.get_territory, "settings.territories.READ", _ANYONE),
+        ("PUT /settings/territories[/{}]", territories.update_territory, "settings.territories.UPDATE", "Manage_Users"),
         (
             "GET /users/{}/territories",
             territories.list_territories_of_user,
@@ -108,6 +113,31 @@ _ROUTES = [
             "Manage_Users",
         ),
     ),
+    *_routes(
+        "data_sharing",
+        (f"GET {_DEFAULTS}", sharing.list_defaults, "settings.data_sharing.READ", _SHARER),
+        (f"PUT {_DEFAULTS}", sharing.update_defaults, "settings.data_sharing.UPDATE", _SHARER),
+    ),
+    *_routes(
+        "sharing_rules",
+        (f"GET {_RULES}", sharing.list_rules, "settings.data_sharing.READ", _SHARER),
+        (f"GET {_RULES}/{{}}", sharing.get_rule, "settings.data_sharing.READ", _SHARER),
+        (f"DELETE {_RULES}/{{}}", sharing.delete_rule, "settings.data_sharing.DELETE", _SHARER),
+        (f"PUT {_RULES}/{{}}/actions/activate", sharing.switch_rule, "settings.data_sharing.UPDATE", _SHARER),
+        (f"DELETE {_RULES}/{{}}/actions/activate", sharing.switch_rule, "settings.data_sharing.UPDATE", _SHARER),
+    ),
+    *_routes(
+        "sharing_rules_summary",
+        (f"GET {_RULES}/actions/summary", sharing.summarise_rules, "settings.data_sharing.READ", _SHARER),
+    ),
+    *_routes("modules", ("GET /settings/modules", fields.list_modules, "settings.modules.READ", _ANYONE)),
+    *_routes("layouts", ("GET /settings/layouts", fields.list_layouts, "settings.layouts.READ", _ANYONE)),
+    *_routes(
+        "fields",
+        (f"GET {_FIELDS}", fields.list_fields, "settings.fields.READ", _ANYONE),
+        (f"GET {_FIELDS}/{{}}", fields.get_field, "settings.fields.READ", _ANYONE),
+        (f"PATCH {_FIELDS}[/{{}}]", fields.update_fields, "settings.fields.UPDATE", "Customize_Zoho_CRM"),
+    ),
 ]
 
 
@@ -118,6 +148,7 @@ def collection_of(request: Request) -> str:
 
 def dispatch(org: Org, late_reads: LateReads, request: Request, scopes: Scopes) -> Reply:
     route, ids = _find(request)
+    route = _switched(route, org.behaviour)
     if not all(covers(scopes, needed) for needed in route.scopes):
         raise Refusal("OAUTH_SCOPE_MISMATCH", "the token's scopes do not cover this URL", status=401)
     with org.lock if request.method == "GET" else org.changing():
@@ -131,6 +162,16 @@ def dispatch(org: Org, late_reads: LateReads, request: Request, scopes: Scopes) 
             request = replace(request, body=_collapsed(request.body))
         with late_reads.writing():
             return route.handler(org, request, *ids)
+
+
+def _switched(route: _Route, behaviour: Behaviour) -> _Route:
+    """Zoho's sources disagree, or are silent, on what these calls need."""
+    if route.collection.startswith("sharing_rules"):
+        scopes = ["modules.ALL"] if behaviour.rules_scope == "modules" else route.scopes
+        return replace(route, scopes=scopes, permission=behaviour.rules_permission)
+    if route.collection == "fields" and route.method == "GET":
+        return replace(route, permission=behaviour.fields_permission)
+    return route
 
 
 def _collapsed(value: Any, key: str = "") -> Any:

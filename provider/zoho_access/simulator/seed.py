@@ -1,12 +1,12 @@
 """Fills in whatever a seed leaves out, so that a bare list of users is a whole org."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from zoho_access.simulator.permissions import default_permissions
 from zoho_access.simulator.rows import FOUNDED, is_active, zuid_for
 from zoho_access.simulator.seed_shape import check_shape
-from zoho_access.simulator.wire import Json, ref_id
+from zoho_access.simulator.seed_sharing import complete_sharing
+from zoho_access.simulator.wire import Json, fill, ref_id
 
 _SPARE_LICENCES = 10
 
@@ -14,9 +14,9 @@ _SPARE_LICENCES = 10
 def complete(seed: Json) -> None:
     """Check the seed and complete it in place. A complete seed stays as it is."""
     check_shape(seed)
-    _fill(seed, format_version="1.0", kind="snapshot", taken_at=FOUNDED, datacenter="us")
-    _fill(seed, territories_enabled=seed.get("territories") is not None)
-    _fill(seed, org={}, user_fields=[], not_checked=[], roles=[], profiles=[], user_groups=[], territories=[])
+    fill(seed, format_version="1.0", kind="snapshot", taken_at=FOUNDED, datacenter="us")
+    fill(seed, territories_enabled=seed.get("territories") is not None)
+    fill(seed, org={}, user_fields=[], not_checked=[], roles=[], profiles=[], user_groups=[], territories=[])
     seed.pop("info", None)
     for user in seed["users"]:
         complete_user(user)
@@ -24,16 +24,17 @@ def complete(seed: Json) -> None:
     _complete_org(seed)
     _complete_roles(seed)
     for group in seed["user_groups"]:
-        _fill(group, description=None, sources=[])
+        fill(group, description=None, sources=[])
         for source in group["sources"]:
-            _fill(source, subordinates=False)
+            fill(source, subordinates=False)
     for territory in seed["territories"]:
-        _fill(territory, manager=None, reporting_to=None, user_ids=[])
+        fill(territory, manager=None, reporting_to=None, user_ids=[])
+    complete_sharing(seed)
 
 
 def complete_user(user: Json) -> None:
-    _fill(user, first_name=None, last_name=None, status="active", confirm=True, type__s="Regular User")
-    _fill(user, created_time=FOUNDED, Modified_Time=FOUNDED, Modified_By=None, role=None, profile=None)
+    fill(user, first_name=None, last_name=None, status="active", confirm=True, type__s="Regular User")
+    fill(user, created_time=FOUNDED, Modified_Time=FOUNDED, Modified_By=None, role=None, profile=None)
     if not user.get("zuid"):
         user["zuid"] = zuid_for(user["id"]) if user["confirm"] else None
     if user["status"] == "inactive":
@@ -47,12 +48,6 @@ def lineage(records: Mapping[str, Json], record_id: str | None, parent_key: str)
         ids.append(record_id)
         record_id = ref_id(records.get(record_id, {}).get(parent_key))
     return ids
-
-
-def _fill(record: Json, **defaults: Any) -> None:
-    for key, value in defaults.items():
-        if record.get(key) is None:
-            record[key] = value
 
 
 def _add_those_in_use(seed: Json, collection: str, key: str) -> list[Json]:
@@ -70,10 +65,10 @@ def _complete_profiles(seed: Json) -> None:
     _add_those_in_use(seed, "profiles", "profile")
     profiles = seed["profiles"]
     built_in = [p["id"] for p in profiles if "Administrator" in (p["name"], p.get("api_name"))]
-    _fill(seed, admin_profile_ids=built_in)
+    fill(seed, admin_profile_ids=built_in)
     for profile in profiles:
         admin = profile["id"] in seed["admin_profile_ids"]
-        _fill(
+        fill(
             profile,
             api_name="Administrator" if admin else profile["name"].replace(" ", "_"),
             custom=not admin and profile["name"] != "Standard",
@@ -82,7 +77,7 @@ def _complete_profiles(seed: Json) -> None:
             permissions_details=default_permissions(admin=admin),
         )
         for permission in profile["permissions_details"]:
-            _fill(permission, parent_permissions=None, customizable=not admin)
+            fill(permission, parent_permissions=None, customizable=not admin)
 
 
 def _likely_owner(seed: Json) -> Json:
@@ -105,22 +100,22 @@ def _complete_org(seed: Json) -> None:
     org, users, owner = seed["org"], seed["users"], _likely_owner(seed)
     if not any(user["id"] == seed.get("current_user_id") for user in users):
         seed["current_user_id"] = owner.get("id")
-    _fill(org, id="5310042000000020005", zgid="20090000001", company_name="Simulated org", type="production")
-    _fill(org, primary_email=owner.get("email"), primary_zuid=owner.get("zuid"))
-    _fill(org, hierarchy_preferences={}, license_details={})
+    fill(org, id="5310042000000020005", zgid="20090000001", company_name="Simulated org", type="production")
+    fill(org, primary_email=owner.get("email"), primary_zuid=owner.get("zuid"))
+    fill(org, hierarchy_preferences={}, license_details={})
     has_managers = any(user.get("Reporting_To") for user in users)
-    _fill(org["hierarchy_preferences"], type="Reporting_To_Hierarchy" if has_managers else "Role_Hierarchy")
+    fill(org["hierarchy_preferences"], type="Reporting_To_Hierarchy" if has_managers else "Role_Hierarchy")
 
     licence, used = org["license_details"], sum(map(is_active, users))
-    _fill(licence, paid_type="enterprise", trial_type=None, users_license_purchased=used + _SPARE_LICENCES)
-    _fill(seed, free_licences=max(0, licence["users_license_purchased"] - used))
+    fill(licence, paid_type="enterprise", trial_type=None, users_license_purchased=used + _SPARE_LICENCES)
+    fill(seed, free_licences=max(0, licence["users_license_purchased"] - used))
     licence["users_license_purchased"] = used + seed["free_licences"]
 
 
 def _complete_roles(seed: Json) -> None:
     added = _add_those_in_use(seed, "roles", "role")
     for role in seed["roles"]:
-        _fill(role, reporting_to=None, share_with_peers=False, description=None)
+        fill(role, reporting_to=None, share_with_peers=False, description=None)
     if added:
         _guess_parents(seed, added)
 

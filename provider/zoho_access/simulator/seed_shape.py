@@ -63,6 +63,48 @@ class _Territory(_Named):
     user_ids: list[str] | None = None
 
 
+class _Module(Struct):
+    api_name: str
+    id: str | None = None
+
+
+class _Default(Struct):
+    module: _Module
+    share_type: str | None = None
+
+
+class _Party(Struct):
+    type: str
+    resource: _Reference | None = None
+
+
+class _FieldName(Struct):
+    api_name: str
+
+
+class _Criteria(Struct):
+    field: _FieldName | str | None = None
+    group_operator: str | None = None
+    group: "list[_Criteria] | None" = None
+
+
+class _Rule(_Named):
+    module: _Module
+    shared_to: _Party
+    shared_from: _Party | None = None
+    criteria: _Criteria | None = None
+
+
+class _FieldPermission(Struct):
+    id: str
+    permission_type: str | None
+
+
+class _Field(_FieldName):
+    id: str | None = None
+    profiles: list[_FieldPermission] | None = None
+
+
 class _Licence(Struct):
     paid_type: str | None = None
     trial_type: str | None = None
@@ -89,6 +131,10 @@ class _Seed(Struct):
     user_groups: list[_Group] | None = None
     territories_enabled: bool | None = None
     territories: list[_Territory] | None = None
+    modules: list[_Module] | None = None
+    data_sharing: list[_Default] | None = None
+    sharing_rules: list[_Rule] | None = None
+    fields: dict[str, list[_Field]] | None = None
 
 
 def unusable_seed(cause: object) -> ZohoAccessError:
@@ -100,7 +146,7 @@ def check_shape(seed: Any) -> None:
         msgspec.convert(seed, _Seed)
     except msgspec.ValidationError as error:
         raise unusable_seed(error) from None
-    for collection in ("users", "roles", "profiles", "user_groups", "territories"):
+    for collection in ("users", "roles", "profiles", "user_groups", "territories", "sharing_rules"):
         ids = Counter(record["id"] for record in seed.get(collection) or ())
         for record_id, times in ids.most_common(1):
             if times > 1:

@@ -13,14 +13,15 @@ from zoho_access.simulator.companies import example_company
 from zoho_access.simulator.faults import Fault, effect_of, instead
 from zoho_access.simulator.gateway import Call, Gateway
 from zoho_access.simulator.limits import Limits
-from zoho_access.simulator.org import Org, deep_copy, reference
+from zoho_access.simulator.org import Org, deep_copy, named, reference
 from zoho_access.simulator.permissions import find_permission
 from zoho_access.simulator.rows import wire_row
 from zoho_access.simulator.server import Server
+from zoho_access.simulator.sharing_edits import SharingEdits
 from zoho_access.simulator.wire import Json, Reply
 
 
-class Simulator:
+class Simulator(SharingEdits):
     """A Zoho CRM org on 127.0.0.1, seeded from a snapshot or, by default, the example company.
 
     `switches` are the fields of `Behaviour`, such as `read_delay=1.5` or `group_put="replace"`.
@@ -140,11 +141,27 @@ class Simulator:
 
     def set_permission(self, profile_name: str, short_permission_name: str, enabled: bool) -> None:
         with self._org.changing():
-            profile = _named(self._org.profiles, "profile", profile_name)
+            profile = named(self._org.profiles.values(), "profile", profile_name)
             permission = find_permission(profile, short_permission_name)
             if permission is None:
                 raise ZohoAccessError(f"Profile '{profile_name}' has no '{short_permission_name}'.")
             permission["enabled"] = enabled
+
+    def rename(self, kind: str, name: str, new_name: str) -> None:
+        """`kind` is role, profile, group or territory. The id stays, and every reference shows the new name."""
+        with self._org.changing():
+            org = self._org
+            indexes = {"role": org.roles, "profile": org.profiles, "group": org.groups, "territory": org.territories}
+            if kind not in indexes:
+                raise ZohoAccessError(f"The simulator cannot rename a '{kind}'. It can rename: {', '.join(indexes)}.")
+            named(indexes[kind].values(), kind, name)["name"] = new_name
+            org.refresh_names()
+
+    def move_territory(self, name: str, parent: str | None) -> None:
+        with self._org.changing():
+            territories = self._org.territories.values()
+            above = None if parent is None else reference(named(territories, "territory", parent))
+            named(territories, "territory", name)["reporting_to"] = above
 
     def editing(self) -> AbstractContextManager[Json]:
         """The state itself, in snapshot form. Calls wait until the block ends."""
@@ -160,7 +177,7 @@ class Simulator:
         fields = deep_copy(wire_fields)
         for key, index in (("role", self._org.roles), ("profile", self._org.profiles)):
             if key in fields:
-                fields[key] = reference(_named(index, key, fields[key]))
+                fields[key] = reference(named(index.values(), key, fields[key]))
         if fields.get("Reporting_To") is not None:
             fields["Reporting_To"] = reference(self._user(fields["Reporting_To"]))
         return fields
@@ -208,10 +225,3 @@ class Simulator:
     def before_call(self, callback: Callable[[Call], object]) -> None:
         """Run `callback` on the server's thread before each API call. It may change the org."""
         self._gateway.callbacks.append(callback)
-
-
-def _named(index: dict[str, Json], kind: str, name: str) -> Json:
-    for record in index.values():
-        if record["name"] == name:
-            return record
-    raise ZohoAccessError(f"The simulator has no {kind} '{name}'.")

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import msgspec
 
+T = TypeVar("T")
 Json = dict[str, Any]
 Delivery = Literal["whole", "drop", "hang", "cut", "drip", "huge"]
 
@@ -74,6 +75,13 @@ def ref_id(reference: Any) -> str | None:
     return value if isinstance(value, str) else None
 
 
+def fill(record: Json, /, **defaults: Any) -> None:
+    """Give the record each default for which it has no value."""
+    for key, value in defaults.items():
+        if record.get(key) is None:
+            record[key] = value
+
+
 def at_path(records: Mapping[str, Json], record_id: str | None) -> Json:
     """The record that the URL names. An unknown one is 400, never 404."""
     if record_id is None or record_id not in records:
@@ -102,6 +110,25 @@ def only_item(request: Request, collection: str) -> Json:
     return items[0]
 
 
+def at_most(limit: int, holder: Any, key: str) -> list[Json]:
+    items = objects(holder, key)
+    if not 0 < len(items) <= limit:
+        raise Refusal("INVALID_DATA", f"send 1 to {limit} items", api_name=key, maximum_length=limit)
+    return items
+
+
+def item_by_item(items: Sequence[T], act: Callable[[T], Json]) -> tuple[list[Json], int]:
+    """Each item's result, and the reply's status. Items succeed or fail one by one, so a 207 holds errors."""
+    results, failures = [], []
+    for item in items:
+        try:
+            results.append(act(item))
+        except ItemRefusal as refusal:
+            results.append(refusal.envelope)
+            failures.append(refusal.status)
+    return results, 200 if not failures else failures[0] if len(failures) == len(items) else 207
+
+
 def unique_name(item: Json, others: Sequence[Json], *, max_length: int, forbidden: str = "") -> str:
     name = item.get("name")
     if not name:
@@ -111,6 +138,12 @@ def unique_name(item: Json, others: Sequence[Json], *, max_length: int, forbidde
     if any(other["name"].casefold() == name.casefold() for other in others):
         raise ItemRefusal("DUPLICATE_DATA", "the name is taken", api_name="name")
     return name
+
+
+def required_parameter(request: Request, name: str) -> str:
+    if not request.query.get(name):
+        raise Refusal("REQUIRED_PARAM_MISSING", "a required parameter is missing", param_name=name)
+    return request.query[name]
 
 
 def positive_number(request: Request, name: str, default: int) -> int:

@@ -1,6 +1,6 @@
 """Profiles and their permissions."""
 
-from zoho_access.simulator.org import Org
+from zoho_access.simulator.org import Org, permission_on, reference
 from zoho_access.simulator.permissions import MODULES, PREFIX
 from zoho_access.simulator.wire import (
     MAX_PAGE_SIZE,
@@ -66,6 +66,8 @@ def clone_profile(org: Org, request: Request, profile_id: str) -> Reply:
     fields = {"name": name, "api_name": name.replace(" ", "_"), "custom": True, "type": original["type"]}
     fields |= {"description": item.get("description"), "permissions_details": permissions}
     clone = org.add("profiles", org.profiles, fields)
+    for field in org.all_fields():
+        field["profiles"].append(permission_on(field, profile_id) | reference(clone))
     return json_reply({"profiles": [success(clone["id"], "Profile created")]}, 201)
 
 
@@ -97,6 +99,8 @@ def _permission_row(org: Org, permission: Json) -> Json:
     words = short_name.split("_")
     module = words[-1] if words[-1] in MODULES else None
     row = {"display_label": words[0] if module else " ".join(words), "module": module, **permission}
+    if module == "Deals" and org.behaviour.deals_as_potentials:
+        row["name"] = row["name"].replace("_Deals", "_Potentials")
     left_out = org.behaviour.bare_permissions.get(short_name, ())
     return {key: value for key, value in row.items() if key not in left_out}
 

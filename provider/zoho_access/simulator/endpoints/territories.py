@@ -3,9 +3,11 @@
 from collections.abc import Callable
 
 from zoho_access.simulator.endpoints.user_reads import row_renderer
-from zoho_access.simulator.org import Org
+from zoho_access.simulator.org import Org, reference
 from zoho_access.simulator.rows import is_gone
+from zoho_access.simulator.seed import lineage
 from zoho_access.simulator.wire import (
+    NO_CONTENT,
     ItemRefusal,
     Json,
     Refusal,
@@ -13,12 +15,16 @@ from zoho_access.simulator.wire import (
     Request,
     at_path,
     invalid,
+    item_by_item,
     json_reply,
+    missing,
     objects,
+    only_item,
     paged,
     ref_id,
     referenced,
     success,
+    unique_name,
 )
 
 _MEMBERS_PER_PAGE = 20
@@ -27,9 +33,39 @@ _MembershipChange = Callable[[Org, Json, Json], None]
 
 
 def list_territories(org: Org, request: Request) -> Reply:
+    return paged(request, "territories", list(_territories(org).values()), _row)
+
+
+def get_territory(org: Org, request: Request, territory_id: str) -> Reply:
+    territory = _territories(org).get(territory_id)
+    return json_reply({"territories": [_row(territory)]}) if territory else NO_CONTENT
+
+
+def update_territory(org: Org, request: Request, territory_id: str | None = None) -> Reply:
+    territories, item = _territories(org), only_item(request, "territories")
+    territory = at_path(territories, territory_id) if territory_id else referenced(territories, item.get("id"), "id")
+    if org.behaviour.require_permission_type and "permission_type" not in item:
+        raise missing("permission_type")
+    if item.get("permission_type", "read_only") not in ("read_only", "read_write_delete"):
+        raise invalid("permission_type", "expected read_only or read_write_delete")
+    fields: Json = {name: item[name] for name in ("description", "permission_type") if name in item}
+    if "name" in item:
+        others = [other for other in territories.values() if other is not territory]
+        fields["name"] = unique_name(item, others, max_length=50)
+    if "reporting_to" in item:
+        parent = referenced(territories, item["reporting_to"], "reporting_to")
+        if territory["id"] in lineage(territories, parent["id"], "reporting_to"):
+            raise invalid("reporting_to", "the territory would be below itself")
+        fields["reporting_to"] = reference(parent)
+    territory.update(fields)
+    org.refresh_names()
+    return json_reply({"territories": [success(territory["id"], "Territory updated")]})
+
+
+def _territories(org: Org) -> dict[str, Json]:
     if not org.state["territories_enabled"]:
         raise Refusal("FEATURE_NOT_ENABLED", "territory management is off")
-    return paged(request, "territories", org.state["territories"], _row)
+    return org.territories
 
 
 def list_members(org: Org, request: Request, territory_id: str) -> Reply:
@@ -106,7 +142,6 @@ def _remove(org: Org, territory: Json, user: Json) -> None:
 
 
 def _each_item(request: Request, collection: str, path_id: str | None, act: Callable[[str], None]) -> Reply:
-    """Items succeed or fail one by one, so a 2xx reply can hold errors."""
     if path_id:
         ids = [path_id]
     elif request.method == "DELETE":
@@ -116,16 +151,10 @@ def _each_item(request: Request, collection: str, path_id: str | None, act: Call
     if not ids:
         raise Refusal("REQUIRED_PARAM_MISSING", "no ids were given", param_name="ids")
 
-    results, failures = [], []
-    for key in ids:
-        try:
-            act(key)
-        except ItemRefusal as refusal:
-            results.append(refusal.envelope)
-            failures.append(refusal.status)
-        else:
-            results.append(success(key, "Membership changed"))
-    if failures:
-        return json_reply({collection: results}, failures[0] if len(failures) == len(ids) else 207)
-    nested = request.method == "DELETE" and collection == "users" and not path_id
-    return json_reply({collection: [results] if nested else results})
+    def change(key: str) -> Json:
+        act(key)
+        return success(key, "Membership changed")
+
+    results, status = item_by_item(ids, change)
+    nested = status == 200 and request.method == "DELETE" and collection == "users" and not path_id
+    return json_reply({collection: [results] if nested else results}, status)
