@@ -145,7 +145,7 @@ def test_a_strict_pack_refuses_what_it_could_not_judge(tidy, project, pack, poli
 
 def test_the_pack_judges_the_plugins_roster(tidy, project, pack, file):
     project.write(INLINE + "Plugin('later', files=[Plugin(mode='enforce').id.apply(lambda _: 'access.yaml')])")
-    assert "only `up` can judge it" in project.preview(**pack).text
+    assert "can't be known during preview" in project.preview(**pack).text
     make_admin(file, "Novak", "meta: {owner: null},")
     assert "HIGH admins-have-an-owner dara@example.com" in project.up(**pack, ok=False).text
     assert not tidy.writes

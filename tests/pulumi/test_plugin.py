@@ -12,7 +12,7 @@ from tests.pulumi.observing import append, findings, held, zoho_resources
 from tests.pulumi.test_trust import config_of
 from zoho_access.pulumi.plugin import schema
 from zoho_access.pulumi.settings import Settings
-from zoho_access.simulator import Simulator
+from zoho_access.simulator import Simulator, generate_company
 from zoho_access.zoho.connection import Connection, variable
 
 OUTPUTS = {name: f"${{crm.{name}}}" for name in ("verdict", "counts", "admins", "userIds")}
@@ -135,6 +135,15 @@ def test_credentials_stay_unreadable_and_can_be_rotated(tidy, stack, cli, monkey
     stack.plain("destroy --yes --skip-preview")
 
 
+def test_the_ids_of_a_large_org_are_a_secret_and_no_change(start_zoho, stack, folder, cli):
+    start_zoho(generate_company(1001))
+    (folder / "access.yaml").write_text(cli("export", expect=0).out)
+    stack.plain(UP)
+    stack.plain("preview --expect-no-changes")
+    assert outputs(stack)["userIds"] == "[secret]"
+    assert len(json.loads(stack.plain("stack output userIds --json --show-secrets"))) == 1001
+
+
 def test_mistakes_get_one_plain_line_that_quotes_no_secret(tidy, project, folder):
     (folder / "broken.yaml").write_text("users:\n  a@example.com: {rolle: Sales}\n")
     mistakes = {
@@ -166,8 +175,10 @@ def test_an_argument_that_a_preview_cannot_know_allows_no_write_under_its_plan(t
     saved = str(folder / "plan.json")
     assert "Zoho was not checked: only `up` will know files." in project.preview(plan=saved).text
     assert "violates plan" in project.up(plan=saved, ok=False).text and not tidy.writes
-    project.up()
-    assert held(tidy, "bo@example.com")[1] == "Sales"
+    project.run("destroy")
+    tidy.edit_user("bo@example.com", role="Sales")
+    project.preview(plan=saved)
+    project.up(plan=saved)
 
 
 def test_get_users_and_a_second_org(tidy, project):

@@ -65,7 +65,7 @@ class _Pack:
         if resource.resource_type not in (*_ROSTERS, _USER):
             return
         if resource.resource_type == schema.ROSTER and "declared" not in resource.props:
-            self._notes[resource.urn] = ["Its files or its provider are not known yet, so only `up` can judge it."]
+            self._notes[resource.urn] = ["Its provider's config is not known yet, so only `up` can judge it."]
             return
         try:
             plans = list((self._roster if resource.resource_type in _ROSTERS else self._user)(resource))

@@ -17,9 +17,10 @@ Props = dict[str, Any]
 _MOST_BYTES = 400 * 1024 * 1024  # as the engine allows
 GRPC_OPTIONS = [("grpc.max_receive_message_length", _MOST_BYTES), ("grpc.enable_http_proxy", 0)]
 _KIND, _SECRET = "4dabf18193072939515e22adb298388d", "1b47061264138c4ac30d75fd1eb44270"
-# What stands for a value that a preview cannot know: a text, a list, a boolean, a number and a map.
-_UNKNOWN = (
-    "04da6b54-80e4-46f7-96ec-b56ff0331ba9",
+# What stands for a value that a preview cannot know: a text, and then a list, a boolean, a number and a map.
+UNKNOWN = "04da6b54-80e4-46f7-96ec-b56ff0331ba9"
+_UNKNOWNS = (
+    UNKNOWN,
     "6a19a0b0-7e62-4c92-b797-7f8e31da9cc2",
     "1c4a061d-8072-4f0a-a4cb-0ff528b18fe7",
     "3eeb2bf0-c639-47a8-9e75-3b44932eb421",
@@ -60,7 +61,8 @@ def is_secret(value: Any) -> bool:
 
 
 def secret(value: Any) -> Props:
-    return {_KIND: _SECRET, "value": opened(value)}
+    """Of an opened value."""
+    return {_KIND: _SECRET, "value": value}
 
 
 def opened(value: Any) -> Any:
@@ -74,7 +76,7 @@ def opened(value: Any) -> Any:
 
 def is_unknown(value: Any) -> bool:
     """Of an opened value. Also when only an item of it is."""
-    return any(map(is_unknown, value)) if isinstance(value, list) else value in _UNKNOWN
+    return any(map(is_unknown, value)) if isinstance(value, list) else value in _UNKNOWNS
 
 
 class Engine:

@@ -13,6 +13,7 @@ from google.protobuf.empty_pb2 import Empty
 from zoho_access.model.errors import ZohoAccessError
 from zoho_access.pulumi.plugin import schema
 from zoho_access.pulumi.plugin.protocol import (
+    UNKNOWN,
     Engine,
     Props,
     decoded,
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from zoho_access.pulumi.settings import Settings
 
 _ROSTER_ID = "roster"
+_MOST_PLAIN = 1000  # keys in a map
 _PULUMIS_OWN_CONFIG = ("version", "pluginDownloadURL", "__internal")
 _USERS_CONFIG = ("minAdmins", "maxRemovals", "maxRemovalPercent", "adminProfiles")
 
@@ -85,7 +87,7 @@ class Provider(provider_grpc.ResourceProviderServicer):  # type: ignore[misc]
         if unused := ", ".join(key for key in _USERS_CONFIG if key in config):
             advice = "A roster takes `guards` and `admin_profiles` from its access file."
             self._engine.log("WARNING", f"The config of {schema.NAME} has {unused}, to no effect. {advice}", "")
-        marked = {key: secret(each) for key, each in own.items() if schema.CONFIG[key].get("secret")}
+        marked = {key: secret(opened(each)) for key, each in own.items() if schema.CONFIG[key].get("secret")}
         return messages.CheckResponse(inputs=encoded(config | marked))
 
     @_call
@@ -102,14 +104,15 @@ class Provider(provider_grpc.ResourceProviderServicer):  # type: ignore[misc]
         except ZohoAccessError as error:
             failure = messages.CheckFailure(reason=self.explain(error))
             return messages.CheckResponse(inputs=encoded(given), failures=[failure])
-        # `declared` is secret because a diff would otherwise print it.
-        marked = {key: secret(each) for key, each in inputs.items() if key == "declared" or is_secret(given.get(key))}
+        marked = {key: each for key, each in given.items() if is_secret(each)}
+        if inputs["declared"] != UNKNOWN:  # or a diff would print it
+            marked["declared"] = secret(inputs["declared"])
         return messages.CheckResponse(inputs=encoded(inputs | marked))
 
     @_call
     def Diff(self, request: Any) -> Any:
-        olds, news, outputs = (opened(decoded(each)) for each in (request.old_inputs, request.news, request.olds))
-        keys = self._rosters.diff(request.urn, olds, news, outputs)
+        olds, news = opened(decoded(request.old_inputs)), opened(decoded(request.news))
+        keys = self._rosters.diff(request.urn, olds, news, lambda: opened(decoded(request.olds)))
         kinds = {key: "ADD" if key not in olds else "UPDATE" if key in news else "DELETE" for key in keys}
         return messages.DiffResponse(
             changes="DIFF_SOME" if keys else "DIFF_NONE",
@@ -122,12 +125,12 @@ class Provider(provider_grpc.ResourceProviderServicer):  # type: ignore[misc]
     def Create(self, request: Any) -> Any:
         outputs = self._rosters.update(request.urn, opened(decoded(request.properties)), preview=request.preview)
         id = "" if request.preview else _ROSTER_ID
-        return messages.CreateResponse(id=id, properties=encoded(outputs), refresh_before_update=True)
+        return messages.CreateResponse(id=id, properties=_encoded_outputs(outputs), refresh_before_update=True)
 
     @_call
     def Update(self, request: Any) -> Any:
         outputs = self._rosters.update(request.urn, opened(decoded(request.news)), preview=request.preview)
-        return messages.UpdateResponse(properties=encoded(outputs), refresh_before_update=True)
+        return messages.UpdateResponse(properties=_encoded_outputs(outputs), refresh_before_update=True)
 
     @_call
     def Read(self, request: Any) -> Any:
@@ -137,7 +140,7 @@ class Provider(provider_grpc.ResourceProviderServicer):  # type: ignore[misc]
         if "declared" not in stored:
             raise ZohoAccessError("A roster cannot be imported, and needs no import. Declare it in the program.")
         try:
-            outputs = encoded(self._rosters.read(request.urn, stored))
+            outputs = _encoded_outputs(self._rosters.read(request.urn, stored))
         except ZohoAccessError as error:
             # To fail would block the `up` that stores new credentials, and every `destroy`. Check fails instead.
             outputs = request.properties
@@ -192,6 +195,12 @@ class Provider(provider_grpc.ResourceProviderServicer):  # type: ignore[misc]
         from zoho_access.pulumi.plugin.roster import Rosters
 
         return Rosters(self._settings, self._engine, self._secrets)
+
+
+def _encoded_outputs(outputs: Props) -> Any:
+    """The engine's time for a map grows with the square of its size, unless the map is secret."""
+    large = {key: secret(each) for key, each in outputs.items() if isinstance(each, dict) and len(each) > _MOST_PLAIN}
+    return encoded(outputs | large)
 
 
 def _require_roster(urn: str) -> None:

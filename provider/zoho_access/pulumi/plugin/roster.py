@@ -1,6 +1,7 @@
 """The life cycle of the plugin's Roster. What it finds, prints, refuses and writes is shared with the dynamic one."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from zoho_access.model.plan import Plan
 from zoho_access.pulumi import diagnostics
 from zoho_access.pulumi.declarations import Declared
 from zoho_access.pulumi.plugin import schema
-from zoho_access.pulumi.plugin.protocol import Engine, Props, is_unknown
+from zoho_access.pulumi.plugin.protocol import UNKNOWN, Engine, Props, is_unknown
 from zoho_access.pulumi.review import Review, is_enforcing, outputs_of
 from zoho_access.pulumi.secret_values import SecretValues
 from zoho_access.pulumi.session import Session
@@ -64,10 +65,10 @@ class Rosters:
         inputs, log = _DEFAULTS | given, self._log(urn)
         enforcing = is_enforcing((_DEFAULTS | known)["mode"])
         if known != given:
-            # Left out, and not unknown: a saved update would take any changes for an unknown value.
             self._checked[urn] = None
             log.warn(f"Zoho was not checked: only `up` will know {', '.join(sorted(given.keys() - known.keys()))}.")
-            return inputs
+            # `changes` is left out, and not unknown: a saved update would take any writes for an unknown value.
+            return inputs | {"drift": UNKNOWN, "declared": UNKNOWN}
         look = self._look(inputs, self._opening_looks.pop(urn, None))
         review = self._checked[urn] = _review_of(look)
         review.show(log, f"Roster '{urn.split('::', 3)[3]}'", enforcing=enforcing)
@@ -77,15 +78,15 @@ class Rosters:
         kept = found if enforcing and found["changes"] else {"drift": found["drift"]}
         return inputs | kept | {"declared": Declared(look.sources, []).packed()}
 
-    def diff(self, urn: str, olds: Props, news: Props, outputs: Props) -> list[str]:
+    def diff(self, urn: str, olds: Props, news: Props, outputs: Callable[[], Props]) -> list[str]:
         """The keys that make the roster a change. An edited file is none by itself."""
         if urn not in self._checked:  # a refresh, which hands in stored inputs
             return []
         keys = [key for key in ("mode", "failOn", "strict") if olds.get(key) != news.get(key)]
         keys += [key for key in _PENDING if news.get(key)]
         review = self._checked[urn]
-        # As when `files` names other files than the run's opening read took. Only an update can correct the outputs.
-        if review is None or (not keys and outputs != _outputs(review.plan)):
+        # The run's opening read failed, or took other files than these. Only an update can correct the outputs.
+        if review and not keys and outputs() != _outputs(review.plan):
             keys.append("files")
         return keys
 

@@ -53,7 +53,11 @@ ROSTER_OUTPUTS: Properties = {
     "verdict": _text("clean or drift."),
     "counts": {"$ref": f"#/types/{_COUNTS}", "description": "The org and its drift, in numbers."},
     "admins": _texts("The emails of the org's admins."),
-    "userIds": _of("object", "Zoho's id of each user, by email.", additionalProperties={"type": "string"}),
+    "userIds": _of(
+        "object",
+        "Zoho's id of each user, by email. A secret above 1,000 users, or Pulumi would be slow.",
+        additionalProperties={"type": "string"},
+    ),
 }
 GET_USERS_INPUTS: Properties = {
     "type": _text("Which users to list, such as ActiveUsers, AdminUsers or CurrentUser. By default, AllUsers."),
