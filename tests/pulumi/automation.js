@@ -15,4 +15,8 @@ async function main() {
   }
 }
 
-main();
+// Pulumi's SDK would swallow the rejection.
+main().catch((error) => {
+  console.error(String(error));
+  process.exit(1);
+});

@@ -19,7 +19,7 @@ DEFAULT_CONNECTION = "zoho"
 CREDENTIALS = ("client_id", "client_secret", "refresh_token", "access_token")
 ALLOW_REMOVALS = "ZOHO_ACCESS_ALLOW_REMOVALS"
 _GRANTS = {variable(name) for name in ("refresh_token", "access_token", "org_id")}
-_OF_THE_MACHINE = {variable(name) for name in ("cache_dir", "timeout")}
+_OF_THE_MACHINE = {variable(name) for name in ("cache_dir", "timeout", "read_back")}
 _GUARDS = {"min_admins": scalars.COUNT, "max_removals": scalars.COUNT, "max_removal_percent": scalars.PERCENT}
 
 

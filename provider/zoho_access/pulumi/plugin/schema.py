@@ -42,6 +42,10 @@ CONFIG: Properties = {
     "apiVersion": _text("The version of Zoho's API. Else ZOHO_API_VERSION, or v8."),
     "accessCacheDir": _text("The folder where access tokens are kept. Else ZOHO_ACCESS_CACHE_DIR."),
     "accessTimeout": _of("number", "The seconds that one call to Zoho may take. Else ZOHO_ACCESS_TIMEOUT, or 20."),
+    "accessReadBack": _of(
+        "number", "The seconds to wait until a read shows a write. Else ZOHO_ACCESS_READ_BACK, or 10."
+    ),
+    "accessCountGap": _of("integer", "How many users Zoho counts and never lists. Else ZOHO_ACCESS_COUNT_GAP, or 0."),
 }
 ROSTER_INPUTS: Properties = {
     "files": _texts("Access files, or folders of them, relative to the Pulumi project. By default, access.yaml."),
