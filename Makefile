@@ -3,13 +3,24 @@ BIN := .venv/bin
 PIP := pip install --quiet --disable-pip-version-check --constraint constraints.txt
 INSTALL := $(BIN)/python -m $(PIP)
 
-.PHONY: demo test test-lowest lint format tools bench constraints
+.PHONY: demo check coverage test test-lowest lint format tools bench constraints
 
 demo: .venv/.product
 	@$(BIN)/zoho-access demo
 
 test: lint tools
 	$(BIN)/pytest --numprocesses auto
+
+# For everyday work: lint, types, and the tests that are quick and need no program from outside Python.
+check: lint
+	$(BIN)/pytest --numprocesses auto -m "not slow"
+
+# With branches, and with the commands that tests start.
+coverage: tools
+	rm -rf build/coverage
+	COVERAGE_HOME=$(CURDIR) $(BIN)/coverage run -m pytest --numprocesses auto $(TESTS)
+	COVERAGE_HOME=$(CURDIR) $(BIN)/coverage combine --quiet
+	COVERAGE_HOME=$(CURDIR) $(BIN)/coverage report
 
 # The tests on the lowest version that pyproject.toml allows of each dependency. TESTS narrows them.
 test-lowest:

@@ -1,5 +1,7 @@
 import os
+import subprocess
 from contextlib import ExitStack
+from textwrap import dedent
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -102,3 +104,53 @@ def impatient(monkeypatch):
     """A shorter time limit, which shortens the pauses between tries too, and no wait for a late read."""
     monkeypatch.setenv("ZOHO_ACCESS_TIMEOUT", "3")
     monkeypatch.setenv("ZOHO_ACCESS_READ_BACK", "0")
+
+
+@pytest.fixture
+def write(folder):
+    def write(name, text):
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(dedent(text), encoding="utf-8")
+        return path
+
+    return write
+
+
+@pytest.fixture
+def company(acme, write):
+    """Writes the example company's file, with text replaced in it and added to it."""
+
+    def company(added="", *replacements):
+        text = example_access_file()
+        for old, new in replacements:
+            assert old in text
+            text = text.replace(old, new)
+        write("access.yaml", text + dedent(added))
+
+    return company
+
+
+@pytest.fixture
+def git(folder, monkeypatch):
+    """Runs git in `folder`, which is a repository on the branch main."""
+    for name in [name for name in os.environ if name.startswith("GIT_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("GIT_CONFIG_GLOBAL", os.devnull)
+    monkeypatch.setenv("GIT_CONFIG_NOSYSTEM", "1")
+
+    def git(*arguments):
+        identity = ["-c", "user.name=Ada", "-c", "user.email=ada@example.com"]
+        subprocess.run(["git", *identity, *map(str, arguments)], cwd=folder, check=True, capture_output=True)
+
+    git("init", "--initial-branch=main")
+    return git
+
+
+@pytest.fixture
+def commit(git):
+    def commit():
+        git("add", "--all")
+        git("commit", "--allow-empty", "--message=A change")
+
+    return commit

@@ -5,17 +5,18 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from textwrap import dedent
 
-from zoho_access.apply import carry_out, preflight, saved
-from zoho_access.desired.load import load_bytes
+from zoho_access.access_file.load import DEFAULT_FILE, load_bytes
+from zoho_access.apply import preflight, saved
+from zoho_access.apply import run as applying
+from zoho_access.changes.guards import Allowance
 from zoho_access.engine.judging import Terms, judge
-from zoho_access.engine.reading import DEFAULT_FILE, find_users, open_transport, read_both
+from zoho_access.engine.reading import find_users, open_transport, read_both
 from zoho_access.files import Paths, as_list
 from zoho_access.model.dates import today
 from zoho_access.model.findings import Finding, Severity
 from zoho_access.model.org import User
 from zoho_access.model.outcome import Result
 from zoho_access.model.plan import Plan
-from zoho_access.plan.guards import Allowance
 from zoho_access.policy.decorator import Rule
 from zoho_access.policy.loading import OwnRules, load_rules
 from zoho_access.zoho.connection import Connection
@@ -58,8 +59,8 @@ def apply_plan(
 ) -> Result:
     """Read Zoho again, and make the plan's changes if it still fits. Asks nobody."""
     preflight.check_age(plan, max_age)
-    with open_transport(connection, plan.org.datacenter, carry_out.scopes_for(plan)) as transport:
-        return carry_out.apply(plan, transport, allowance=Allowance(allow_removals)).result
+    with open_transport(connection, plan.org.datacenter, applying.scopes_for(plan)) as transport:
+        return applying.apply(plan, transport, allowance=Allowance(allow_removals)).result
 
 
 def get_users(

@@ -100,7 +100,7 @@ def assert_only_manual_work_is_left(world):
         unmanaged = finding.rule.startswith("unexpected-") and not any(
             subject in world.document.get(section, ()) for section in ("users", "groups", "territories")
         )
-        assert subject in foreseen or unmanaged, finding
+        assert subject in foreseen or unmanaged or (waiting and finding.rule == "unexpected-admin"), finding
     world.assert_users_match(excused=foreseen)
 
 

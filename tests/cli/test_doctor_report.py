@@ -11,8 +11,8 @@ from tests.support.shared import shared
 from zoho_access.model.errors import ZohoError
 from zoho_access.simulator import Simulator, example_company
 from zoho_access.zoho.assumptions import ASSUMPTIONS, RawOrg
-from zoho_access.zoho.checkup import Checkup
 from zoho_access.zoho.connection import Connection
+from zoho_access.zoho.doctor import Doctor
 from zoho_access.zoho.doctor_report import DoctorReport
 from zoho_access.zoho.http import Response
 from zoho_access.zoho.recording import Recording
@@ -25,7 +25,7 @@ def connect(zoho):
 
 def report_of(zoho):
     with connect(zoho) as transport:
-        report, checkup = DoctorReport(transport), Checkup(transport)
+        report, checkup = DoctorReport(transport), Doctor(transport)
         checkup.run()
         return report.of(checkup.probes)
 

@@ -20,7 +20,7 @@ def test_the_json_plan_keeps_the_contract(acme, cli):
     run = cli("plan", "--format", "json", "--as-of", "10 Jan 2027", "--out", "plan.json", expect=2)
     plan = run.json
     assert (run.err, run.out) == ("", (cli.folder / "plan.json").read_text())
-    assert (plan["format_version"], plan["verdict"], plan["as_of"]) == ("1.0", "drift", "2027-01-10")
+    assert (plan["format_version"], plan["verdict"], plan["as_of"]) == ("1.1", "drift", "2027-01-10")
     assert (plan["org"]["name"], plan["not_checked"]) == ("Acme GmbH", [])
     assert plan["summary"] == {"users": 12, "active": 10, "admins": 4, "api_calls": len(acme.calls)}
     assert [(each["rule"], each["subject"]) for each in plan["findings"]] == ACME_DRIFT
@@ -57,7 +57,7 @@ def test_a_snapshot_gives_the_same_plan_and_keeps_only_what_it_needs(acme, cli):
     cli("snapshot", "--out", "org.json", expect=0)
     acme.stop()
     offline = cli("plan", "--format", "json", "--snapshot", "org.json", expect=2).json
-    assert offline == live | {"summary": live["summary"] | {"api_calls": 0}}
+    assert offline == live | {"read_at": offline["read_at"], "summary": live["summary"] | {"api_calls": 0}}
     assert "555 0100" not in (cli.folder / "org.json").read_text()
 
 

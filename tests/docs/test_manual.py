@@ -10,7 +10,7 @@ import pytest
 import zoho_access
 from tests.support.command import PROGRAM, simulating
 from tests.support.shared import ROOT
-from zoho_access.model.rules import DRIFT_RULES, RULES
+from zoho_access.kinds import DRIFT_RULES, RULES
 from zoho_access.zoho import scopes
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from zoho_access.desired.load import load_bytes
+from zoho_access.access_file.load import load_bytes
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.model.rules import POLICY_RULES
 

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from zoho_access import ZohoAccessError
-from zoho_access.desired.load import load_bytes
+from zoho_access.access_file.load import load_bytes
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.policy.loading import load_rules
 

@@ -5,11 +5,11 @@ from datetime import date
 import msgspec
 from msgspec.structs import replace
 
+from zoho_access.kinds import DRIFT_RULES, finding
 from zoho_access.model.desired import Elevation
 from zoho_access.model.findings import Finding, LastModified, Location, Severity, Waiver
 from zoho_access.model.org import NotChecked
 from zoho_access.model.plan import AccessChange, Change, Edit, GuardReport, OrgName, Plan, Refusal, Summary
-from zoho_access.model.rules import DRIFT_RULES, finding
 from zoho_access.model.view import GroupView, OrgView, Person, ProfileView, RoleView, TerritoryView
 
 FORMATS = ("markdown", "github", "gitlab", "sarif", "junit", "html", "csv")

@@ -31,8 +31,8 @@ def cases(plan):
 
 def test_annotations_point_at_the_line_or_at_the_first_file():
     lines = render(samples.drifted(), "github").splitlines()
-    assert "::error file=access.yaml,line=8,title=wrong role (high)::bo@example.com: Holds the role CEO" in lines[3]
-    assert lines[2].startswith("::error file=access.yaml,line=1,title=unexpected admin (critical)::eve@example.net")
+    assert "::error file=access.yaml,line=8,title=wrong role (high)::bo@example.com: Holds the role CEO" in lines[4]
+    assert lines[3].startswith("::error file=access.yaml,line=1,title=unexpected admin (critical)::eve@example.net")
     assert lines[0].startswith("::warning file=access.yaml,line=1,title=not checked::")
     assert any(line.startswith("::notice ") and "(waived)::pat@partner.example" in line for line in lines)
 
@@ -103,7 +103,7 @@ def test_sarif_describes_every_rule_that_it_uses(plan):
 
 
 def test_a_sarif_region_has_all_that_github_asks_for():
-    (location,) = sarif_run(samples.drifted())["results"][3]["locations"]
+    (location,) = sarif_run(samples.drifted())["results"][4]["locations"]
     assert location["physicalLocation"]["region"] == {"startLine": 8, "startColumn": 1, "endLine": 8, "endColumn": 2}
 
 

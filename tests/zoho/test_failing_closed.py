@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.orgs import declare, tidy_company
 from zoho_access import ZohoAccessError, check
-from zoho_access.desired.export import export
+from zoho_access.access_file.export import export
 from zoho_access.engine.reading import everything, read_live
 from zoho_access.simulator import FAULT_KINDS, generate_company
 

@@ -7,10 +7,13 @@ import pytest
 from tests.support.shared import shared
 from zoho_access import ZohoAccessError, check, get_users
 from zoho_access.engine.reading import open_transport
-from zoho_access.zoho import settings
-from zoho_access.zoho.paging import Listing
+from zoho_access.kinds import ROLE, group
+from zoho_access.kinds.profile import wire as profiles
+from zoho_access.model.org import Wanted
+from zoho_access.zoho.org_details import read_org_row
+from zoho_access.zoho.reader import OrgReader
 from zoho_access.zoho.reading import Reading, to_org
-from zoho_access.zoho.wire import GroupPage
+from zoho_access.zoho.threads import Workers
 
 
 def reply(name):
@@ -52,18 +55,18 @@ def test_settings(acme):
     for path, name in files.items():
         acme.inject_reply(200, documents[name], path=path, times=None)
     (detailed,) = documents["profile-permissions"]["profiles"]
-    with open_transport(None) as transport:
-        listed = settings.profiles(transport)
-        reading = Reading(
-            org=settings.org(transport),
-            roles=settings.roles(transport),
-            profiles=[*listed, settings.profile(transport, detailed["id"])],
-            user_groups=Listing(transport, "/settings/user_groups", GroupPage).read(),
-        )
-    org = to_org(reading, get_users("CurrentUser"))
+    with open_transport(None) as transport, Workers(1) as workers:
+        zoho = OrgReader(transport, workers, Wanted)
+        sections = {
+            "role": ROLE.read(zoho),
+            "profile": profiles.Stored([*profiles.list_profiles(zoho), profiles.read_profile(zoho, detailed["id"])]),
+            "group": group.Stored(zoho.rows("/settings/user_groups", group.GroupPage)),
+        }
+        reading = Reading(org=read_org_row(transport))
+    org = to_org(reading, sections, get_users("CurrentUser"))
     assert (org.info.edition, org.info.trial_edition) == ("free", "enterprise")
     assert {role["name"] for role in documents["roles"]["roles"]} <= {role.name for role in org.roles}
-    assert [group.name for group in org.groups] == [group["name"] for group in documents["user-groups"]["user_groups"]]
+    assert [each.name for each in org.groups] == [each["name"] for each in documents["user-groups"]["user_groups"]]
     assert {each.name for each in org.profiles if each.builtin_admin} == {"Administrator"}
     standard = next(each for each in org.profiles if each.id == detailed["id"])
     enabled = {each["name"] for each in detailed["permissions_details"] if each["enabled"]}

@@ -4,8 +4,8 @@ import pytest
 
 from tests.support.orgs import declare, tidy_company
 from zoho_access import apply_plan, check
-from zoho_access.apply.carry_out import scopes_for
-from zoho_access.desired.export import export
+from zoho_access.access_file.export import export
+from zoho_access.apply.run import scopes_for
 from zoho_access.engine.reading import everything, read_live
 
 

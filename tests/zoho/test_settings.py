@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from zoho_access import Connection, ZohoAccessError, check
 from zoho_access.model.org import DATACENTERS
-from zoho_access.zoho import settings as zoho_settings
 from zoho_access.zoho.connection import cache_file, variable
+from zoho_access.zoho.org_details import read_org_row
 from zoho_access.zoho.transport import Transport
 
 PIECES = ["~", "~nobody-here", "/", "\0", "\udcff", "\ud800", "é", "²", "[", "]", ":", "%", " ", "-", "1", "9" * 5000]
@@ -88,6 +88,6 @@ def test_every_data_centre_that_a_file_may_name_has_hosts_of_its_own():
 def test_concurrency_follows_the_edition_in_either_key(tidy, paid, trial, limit):
     tidy.inject_reply(200, {"org": [{"id": "1", "license_details": {"paid_type": paid, "trial_type": trial}}]})
     with Transport(Connection.from_env()) as transport:
-        zoho_settings.org(transport)
+        read_org_row(transport)
         with transport.gate.slot() as allowed:
             assert allowed == limit

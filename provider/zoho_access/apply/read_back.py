@@ -3,28 +3,28 @@
 import time
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from typing import Any
 
-from zoho_access.model.org import Wanted
+from zoho_access.kinds import kind_of
+from zoho_access.kinds.base.steps import Step
+from zoho_access.kinds.base.working_org import WorkingOrg
+from zoho_access.model.org import User, Wanted
 from zoho_access.model.plan import Change
-from zoho_access.plan.ledger import Ledger
-from zoho_access.plan.steps import Step
 from zoho_access.zoho.reader import read_org
 from zoho_access.zoho.transport import Transport
 from zoho_access.zoho.users import UserReader, is_user_id
 
 
 class ReadBack:
-    def __init__(self, ledger: Ledger, transport: Transport, wanted: Wanted) -> None:
-        self.without_effect: list[Step] = []  # sent, and never seen in a read
-        self._ledger, self._transport, self._wanted = ledger, transport, wanted
-        self._expected: dict[str, list[Step]] = defaultdict(list)  # by address
+    def __init__(self, org: WorkingOrg, transport: Transport, wanted: Wanted) -> None:
+        self.without_effect: list[Step[Any]] = []  # sent, and never seen in a read
+        self._org, self._transport, self._wanted = org, transport, wanted
+        self._expected: dict[str, list[Step[Any]]] = defaultdict(list)  # by address
 
-    def expect(self, step: Step) -> None:
+    def expect(self, step: Step[Any]) -> None:
         """Notes a write that may have been made. It takes the place of an earlier one of the same value."""
         steps = self._expected[step.change.address]
-        if step.change.type == "user":
-            steps[:] = [each for each in steps if each.values.keys().isdisjoint(step.values)]
-        steps.append(step)
+        steps[:] = [*(each for each in steps if not step.replaces(each)), step]
 
     def read(self, changes: Iterable[Change]) -> None:
         """Brings the working copy up to date for these changes, once Zoho shows what was written or time is up."""
@@ -35,7 +35,7 @@ class ReadBack:
             is_last = time.monotonic() >= deadline
             addresses = [each.address for each in unread] if self._read_users(unread) else self._read_org()
             steps = [step for address in addresses for step in self._expected.pop(address, ())]
-            missing = [step for step in steps if not self._ledger.holds(step)]
+            missing = [step for step in steps if not step.holds(self._org)]
             if is_last or not missing:
                 self.without_effect += missing
                 return
@@ -47,17 +47,17 @@ class ReadBack:
 
     def _read_users(self, changes: Collection[Change]) -> bool:
         """False when reading users by id is not enough."""
-        targets = [self._ledger.target(change) if change.type == "user" else None for change in changes]
-        if not all(target and is_user_id(target.id) for target in targets):
+        targets = [kind_of(change).target(change, self._org) for change in changes]
+        if not all(isinstance(target, User) and is_user_id(target.id) for target in targets):
             return False
         ids = {target.id for target in targets if target}
         users = UserReader(self._transport, lambda: self._wanted.fields).by_ids(sorted(ids))
         if {user.id for user in users} != ids:
             return False
         for user in users:
-            self._ledger.put_user(user)
+            self._org.put_user(user)
         return True
 
     def _read_org(self) -> list[str]:
-        self._ledger.load(read_org(self._transport, lambda: self._wanted))
+        self._org.load(read_org(self._transport, lambda: self._wanted))
         return list(self._expected)

@@ -6,13 +6,14 @@ from pathlib import Path
 
 import click
 
+from zoho_access.access_file.accept import run as accepting
+from zoho_access.access_file.accept.changed_lines import changed_lines
+from zoho_access.access_file.load import load_bytes, read_files
 from zoho_access.cli import console, options
-from zoho_access.desired import accept as accepting
-from zoho_access.desired.changed_lines import changed_lines
-from zoho_access.desired.load import load_bytes, read_files
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.engine.reading import read_live
 from zoho_access.files import decode
+from zoho_access.kinds import wanted_by
 from zoho_access.model.org import Org
 from zoho_access.model.text import counted, listed
 from zoho_access.report.terminal import Look, Page
@@ -56,7 +57,7 @@ def accept(
 def _read_org(sources: dict[str, bytes], snapshot: Path | None) -> Org:
     desired = load_bytes(sources)
     with console.progress("Reading users") as progress:
-        return read_live(desired.wanted(), snapshot=snapshot, datacenter=desired.datacenter, progress=progress)
+        return read_live(wanted_by(desired), snapshot=snapshot, datacenter=desired.datacenter, progress=progress)
 
 
 def _show_edits(page: Page, acceptance: accepting.Acceptance) -> None:

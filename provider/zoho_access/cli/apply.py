@@ -6,7 +6,10 @@ from pathlib import Path
 
 import click
 
-from zoho_access.apply import carry_out, preflight, saved
+from zoho_access.apply import preflight, saved
+from zoho_access.apply import run as applying
+from zoho_access.changes.guards import Allowance, allowing
+from zoho_access.changes.staleness import with_date_refusals
 from zoho_access.cli import console, options
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.engine.reading import open_transport, read_both
@@ -15,8 +18,6 @@ from zoho_access.model.errors import InputError, RefusedError, ZohoAccessError
 from zoho_access.model.org import Org
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import counted
-from zoho_access.plan.guards import Allowance, allowing
-from zoho_access.plan.staleness import with_date_refusals
 from zoho_access.report import outcome, text
 
 _SETTLED_BY_A_SAVED_PLAN = {"files": "--file", "fail_on": "--fail-on", "strict": "--strict", "policies": "--policy"}
@@ -79,10 +80,10 @@ def apply(
         org = None  # it may have changed while the question stood
     try:
         with (
-            open_transport(None, plan.org.datacenter, carry_out.scopes_for(plan)) as transport,
+            open_transport(None, plan.org.datacenter, applying.scopes_for(plan)) as transport,
             console.progress("Applying") as progress,
         ):
-            applied = carry_out.apply(plan, transport, org=org, allowance=allowance, day=terms.day, progress=progress)
+            applied = applying.apply(plan, transport, org=org, allowance=allowance, day=terms.day, progress=progress)
     except KeyboardInterrupt:
         raise ZohoAccessError("Interrupted. Some changes may have been made: run apply again to finish.") from None
     if for_a_program:

@@ -11,7 +11,7 @@ from zoho_access.engine.reading import open_transport
 from zoho_access.model.errors import ZohoAccessError, ZohoError
 from zoho_access.model.text import counted
 from zoho_access.report.terminal import Page
-from zoho_access.zoho.checkup import Checkup, Probe
+from zoho_access.zoho.doctor import Doctor, Probe
 from zoho_access.zoho.doctor_report import DoctorReport
 
 
@@ -35,7 +35,7 @@ def doctor(out: Path | None) -> None:
     with open_transport(None) as transport:
         report = DoctorReport(transport) if out else None
         try:
-            checkup = Checkup(transport)
+            checkup = Doctor(transport)
         except ZohoError as error:
             if report and out:
                 _save(report.of_failed_sign_in(error), out)

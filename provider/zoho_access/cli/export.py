@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
+from zoho_access.access_file.export import export as as_access_file
+from zoho_access.access_file.load import MOST_MEGABYTES
 from zoho_access.cli import console, options
-from zoho_access.desired.export import export as as_access_file
-from zoho_access.desired.load import MOST_MEGABYTES
 from zoho_access.engine.reading import everything, read_live
 from zoho_access.files import read_bytes
 from zoho_access.model.errors import InputError

@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
+from zoho_access.access_file.load import DEFAULT_FILE
 from zoho_access.engine.judging import Terms
-from zoho_access.engine.reading import DEFAULT_FILE
 from zoho_access.files import as_path, explained
 from zoho_access.model.dates import parse_day, today
 from zoho_access.model.findings import Severity

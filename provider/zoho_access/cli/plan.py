@@ -34,7 +34,7 @@ def plan(files: tuple[Path, ...], snapshot: Path | None, base: str | None, terms
         return reports.write(judge(*_read(files, snapshot), terms))
     from zoho_access.cli.review import tell_of_renames
     from zoho_access.engine.reviewing import judge_since
-    from zoho_access.engine.revision import Revision
+    from zoho_access.review.revision import Revision
 
     revision = Revision(base, files)  # first, so that a wrong ref costs no call
     judged = judge_since(revision, *_read(files, snapshot), terms)

@@ -8,8 +8,8 @@ from zoho_access.cli import console, options
 from zoho_access.cli.reports import Reports, chosen
 from zoho_access.engine import reviewing
 from zoho_access.engine.judging import Terms
-from zoho_access.engine.revision import Revision
 from zoho_access.model.text import listed
+from zoho_access.review.revision import Revision
 
 
 @click.command()

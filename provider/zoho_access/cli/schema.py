@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from zoho_access.access_file.schema import access_file_schema
 from zoho_access.cli import console, options
-from zoho_access.desired.schema import access_file_schema
 from zoho_access.report.json import schema as plan_schema
 
 

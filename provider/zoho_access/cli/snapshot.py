@@ -4,10 +4,11 @@ from pathlib import Path
 
 import click
 
+from zoho_access.access_file.load import load
 from zoho_access.cli import console, options
 from zoho_access.cli.reports import refuse_to_overwrite
-from zoho_access.desired.load import load
 from zoho_access.engine.reading import everything, open_transport
+from zoho_access.kinds import wanted_by
 from zoho_access.model.text import counted
 from zoho_access.zoho.reader import read_parts, whole_org
 from zoho_access.zoho.snapshot import dump
@@ -29,14 +30,14 @@ def snapshot(out: Path | None, files: tuple[Path, ...], fields: tuple[str, ...])
     """
     desired = load(files) if options.was_given("files") or files[0].exists() else None
     refuse_to_overwrite(desired.files if desired else (), [out] if out else [])
-    wanted = everything({*fields, *(desired.wanted().fields if desired else ())})
+    wanted = everything({*fields, *(wanted_by(desired).fields if desired else ())})
     with (
         open_transport(None, desired.datacenter if desired else None) as transport,
         console.progress("Reading users") as progress,
     ):
-        reading, users = read_parts(transport, lambda: wanted, progress)
-    org = whole_org(reading, users)
-    console.emit(dump(reading, users, wanted.fields), out)
+        reading, sections, users = read_parts(transport, lambda: wanted, progress)
+    org = whole_org(reading, sections, users)
+    console.emit(dump(reading, sections, users, wanted.fields), out)
     for gap in org.not_checked:
         console.tell(f"Left out: {gap.what}. {gap.reason}")
     if out:

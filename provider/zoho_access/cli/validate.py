@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
+from zoho_access.access_file.load import load
 from zoho_access.cli import options
 from zoho_access.cli.reports import Reports, chosen
-from zoho_access.desired.load import load
 from zoho_access.engine.judging import Terms, judge
 
 

@@ -7,7 +7,8 @@ from datetime import datetime
 from importlib import import_module
 from pathlib import Path
 
-from zoho_access.desired.load import load_bytes, read_files
+from zoho_access.access_file.load import load_bytes, read_files
+from zoho_access.kinds import OBJECT_KINDS, wanted_by
 from zoho_access.model.desired import Desired
 from zoho_access.model.errors import ZohoAccessError
 from zoho_access.model.org import Org, User, Wanted
@@ -19,7 +20,6 @@ from zoho_access.zoho.threads import spawn
 from zoho_access.zoho.transport import Transport
 from zoho_access.zoho.users import Progress, UserReader
 
-DEFAULT_FILE = "access.yaml"
 # Smaller files are read first, so that a mistake in one costs no call.
 _BYTES_WORTH_OVERLAPPING = 100_000
 
@@ -42,7 +42,9 @@ def _placed(connection: Connection, datacenter: str | None) -> Connection:
 
 def everything(fields: Iterable[str] = ()) -> Wanted:
     """All that the credentials can read."""
-    return Wanted(fields=frozenset(fields), all_profiles=True, optional=frozenset({"groups", "territories"}))
+    return Wanted(
+        fields=frozenset(fields), all_profiles=True, optional=frozenset(kind.plural for kind in OBJECT_KINDS.values())
+    )
 
 
 def read_live(
@@ -69,7 +71,7 @@ def read_both(
     sources = read_files(paths)
     if snapshot is not None:
         desired = load_bytes(sources)
-        return desired, read_live(desired.wanted(), snapshot=snapshot)
+        return desired, read_live(wanted_by(desired), snapshot=snapshot)
     return _read_together(sources, connection or Connection.from_env(), progress)
 
 
@@ -86,7 +88,7 @@ def _read_together(
         try:
             desired = desired or load_bytes(sources)
             _placed(connection, desired.datacenter)
-            wanted.set_result(desired.wanted())
+            wanted.set_result(wanted_by(desired))
         finally:
             wanted.cancel()  # after a mistake in the file, this ends the read
         if not org.done():

@@ -2,22 +2,22 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from msgspec.structs import replace
 
-from zoho_access.desired.load import load
+from zoho_access.access_file.load import load
 from zoho_access.engine.judging import Terms, judge
-from zoho_access.engine.revision import Revision
+from zoho_access.kinds import OBJECT_KINDS
+from zoho_access.model.admins import builtin_admin_names
 from zoho_access.model.desired import Desired
 from zoho_access.model.errors import InputError, ZohoAccessError
 from zoho_access.model.org import NotChecked, Org
 from zoho_access.model.plan import Plan
-from zoho_access.plan import loosening
-from zoho_access.plan.access_changes import access_changes, in_order
-from zoho_access.plan.admins import builtin_admin_names
 from zoho_access.plan.build import conclude
-from zoho_access.plan.origins import Origins
+from zoho_access.review import loosening
+from zoho_access.review.access_changes import access_changes, in_order
+from zoho_access.review.introduced import Introduced
+from zoho_access.review.revision import Revision
 
 _NOTHING = Desired(users=())
 
@@ -45,12 +45,14 @@ def judge_since(base: Revision, desired: Desired, org: Org | None, terms: Terms)
         known = {(each.subject, each.message) for each in loosened}
         lost = loosening.loosened_controls(possible, desired, terms.day, excusing=before.waivers if before else ())
         loosened += [each for each in lost if (each.subject, each.message) not in known]
-    origins = None
+    introduced = None
     if not gaps:
         # A section that the change removes was not read from Zoho, and can cause nothing now.
-        unread: dict[str, Any] = {key: None for key in loosening.SECTIONS if getattr(desired, key) is None}
+        earlier = before
+        for kind in (kind for kind in OBJECT_KINDS.values() if kind.declared(desired) is None):
+            earlier = earlier and kind.with_declared(earlier, None)
         try:
-            origins = Origins(judge(replace(before, **unread), org, terms) if before else None)
+            introduced = Introduced(judge(earlier, org, terms) if earlier else None)
         except ZohoAccessError as error:  # it was for another org, say, or a rule fails on it
             reason = f"The file as it was then cannot be judged: {error}"
             gaps.append(NotChecked(f"which findings are new since {base.ref}", reason))
@@ -74,4 +76,4 @@ def judge_since(base: Revision, desired: Desired, org: Org | None, terms: Terms)
         return conclude(plan, [*plan.findings, *loosened])
 
     plan = judge(desired, org, terms, completed=since_base)
-    return origins.marked(plan) if origins else plan
+    return introduced.marked(plan) if introduced else plan

@@ -7,11 +7,10 @@ from typing import Any, Literal
 from msgspec import Struct, field
 
 from zoho_access.model.findings import Location, Severity, Waiver
-from zoho_access.model.org import ADMIN_PERMISSIONS, Wanted
-from zoho_access.model.rules import RULES
+from zoho_access.model.org import ADMIN_PERMISSIONS
+from zoho_access.model.rules import POLICY_RULES
 from zoho_access.model.text import name_key
-
-DEFAULT_CLONE_SOURCE = "Standard"
+from zoho_access.model.wording import COMMAND_LINE, Wording
 
 
 class Elevation(Struct, frozen=True, kw_only=True):
@@ -86,7 +85,7 @@ class DesiredProfile(Struct, frozen=True, kw_only=True):
 class DesiredGroup(Struct, frozen=True, kw_only=True):
     name: str
     location: Location | None = None
-    # By MEMBER_KINDS; emails as email_key gives them. None is unmanaged; otherwise it is the whole membership.
+    # By type of member; emails as email_key gives them. None is unmanaged; otherwise it is the whole membership.
     members: dict[str, tuple[str, ...]] | None = None
 
 
@@ -112,7 +111,7 @@ class PolicySetting(Struct, frozen=True, kw_only=True):
 
     @property
     def severity_in_force(self) -> Severity:
-        return self.severity or RULES[self.rule].severity
+        return self.severity or POLICY_RULES[self.rule].severity
 
 
 class Desired(Struct, frozen=True, kw_only=True):
@@ -131,6 +130,8 @@ class Desired(Struct, frozen=True, kw_only=True):
     profiles: tuple[DesiredProfile, ...] | None = None
     groups: tuple[DesiredGroup, ...] | None = None
     territories: tuple[DesiredTerritory, ...] | None = None
+    other: dict[str, tuple[Any, ...]] = {}  # the entries of every further kind that is declared, by its plural
+    wording: Wording = COMMAND_LINE  # of whoever declared it, for the cures in findings
     locations: dict[str, Location] = {}  # of each top-level key, in the first file that has it
 
     def declared_admin_profiles(self) -> dict[str, str]:
@@ -140,22 +141,6 @@ class Desired(Struct, frozen=True, kw_only=True):
             if granted := [name for name in ADMIN_PERMISSIONS if profile.wants(name)]:
                 reasons.setdefault(name_key(profile.name), f"is declared with {', '.join(granted)}")
         return reasons
-
-    def wanted(self) -> Wanted:
-        """What must be read from Zoho to check this file."""
-        names = {user.profile for user in self.users}
-        names.update(user.elevated.profile for user in self.users if user.elevated)
-        for profile in self.profiles or ():
-            names.update((profile.name, profile.clone_of or DEFAULT_CLONE_SOURCE))
-        sections = ("roles", "profiles", "groups", "territories")
-        required = {section for section in sections if getattr(self, section) is not None}
-        kinds = {kind for group in self.groups or () for kind, held in (group.members or {}).items() if held}
-        required.update(kind.partition("_")[0] for kind in kinds - {"users"})
-        return Wanted(
-            fields=frozenset(name for user in self.users for name in user.fields),
-            profile_names=frozenset(name_key(name) for name in names if name),
-            required=frozenset(required | ({"org"} if self.org_id else set())),
-        )
 
 
 def permission_key(name: str) -> str:

@@ -3,11 +3,20 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from zoho_access.model.wording import COMMAND_LINE, Phrase, Wording
+
+SCOPE_MISSING = "OAUTH_SCOPE_MISMATCH"
+FORBIDDEN = ("NO_PERMISSION", "FORBIDDEN", "PERMISSION_DENIED", "AUTHORIZATION_FAILED")
 _MOST_PROBLEMS_SHOWN = 100
+_MOST_REASONS_SHOWN = 20
 
 
 class ZohoAccessError(Exception):
     """Anything that stops a run. The command line prints it and exits with 1."""
+
+    def worded(self, wording: Wording) -> str:
+        """The message in the words of one door."""
+        return str(self)
 
 
 class Problem(NamedTuple):
@@ -46,9 +55,34 @@ class ZohoError(ZohoAccessError):
         self.code = code
         self.status = status
 
+    @property
+    def is_out_of_reach(self) -> bool:
+        """Whether these credentials or this API version can never make the call, as opposed to a fault."""
+        return self.status == 404 or self.code in (
+            SCOPE_MISSING,
+            *FORBIDDEN,
+            "INVALID_URL_PATTERN",
+            "API_NOT_SUPPORTED",
+        )
+
 
 class RefusedError(ZohoAccessError):
     """A guard, a policy or a moved org stopped an apply before its first write."""
+
+    def __init__(self, cause: str, reasons: Iterable[str | Phrase] = (), cures: Iterable[str | Phrase] = ()) -> None:
+        """Without `reasons`, the cause is a whole message."""
+        self.cause, self.reasons, self.cures = cause, tuple(reasons), tuple(cures)
+        super().__init__(self.worded(COMMAND_LINE))
+
+    def worded(self, wording: Wording) -> str:
+        reasons, cures = (
+            [each if isinstance(each, str) else each.worded(wording) for each in part]
+            for part in (self.reasons, self.cures)
+        )
+        lines = [f"  {one_line(reason)}" for reason in reasons[:_MOST_REASONS_SHOWN]]
+        if hidden := len(reasons) - len(lines):
+            lines.append(f"  ... and {hidden:,} more.")
+        return "\n".join([f"{self.cause}, so {wording.nothing_written}:" if lines else self.cause, *lines, *cures])
 
 
 def one_line(text: str) -> str:

@@ -76,7 +76,7 @@ def _value_key(text: str) -> str:
 class Finding(Struct, frozen=True, kw_only=True):
     rule: str
     severity: Severity
-    subject: str  # a lower-case email; role:NAME, profile:NAME, group:NAME, territory:NAME; or org
+    subject: str  # a lower-case email; a kind and a name, such as role:Sales; or org
     message: str  # stands alone, next to the subject
     field: str | None = None
     desired: str | None = None

@@ -1,5 +1,6 @@
 """What Zoho holds right now."""
 
+from collections.abc import Collection
 from datetime import datetime
 from typing import Any, Literal
 
@@ -24,15 +25,6 @@ USER_TYPES = (
 ADMIN_PERMISSIONS = ("Manage_Users", "Manage_Roles", "Manage_Profiles")
 # Without any of these, the token's user could not undo a change.
 VITAL_PERMISSIONS = (*ADMIN_PERMISSIONS, "Api_Access")
-# The keys under which a group lists its members, here and in the access file.
-MEMBER_KINDS = (
-    "users",
-    "roles",
-    "roles_and_subordinates",
-    "territories",
-    "territories_and_children",
-    "groups",
-)
 _SUITES = {"zohoone": "Zoho One", "crmplus": "CRM Plus"}
 _SYSTEM_KINDS = frozenset({"Support User", "System User", "Digital Employee"})
 
@@ -120,7 +112,7 @@ class Profile(Struct, frozen=True, kw_only=True):
 
 
 class Member(Struct, frozen=True):
-    kind: str  # one of MEMBER_KINDS
+    kind: str  # the key under which the access file lists it, such as users
     id: str
     name: str = ""
 
@@ -136,7 +128,7 @@ class Territory(Struct, frozen=True, kw_only=True):
     name: str
     parent_id: str = ""
     manager_id: str = ""
-    user_ids: tuple[str, ...] = ()
+    user_ids: Collection[str] = ()
 
 
 class OrgInfo(Struct, frozen=True, kw_only=True):
@@ -169,8 +161,11 @@ class Wanted(Struct, frozen=True, kw_only=True):
     fields: frozenset[str] = frozenset()
     profile_names: frozenset[str] = frozenset()  # name keys of profiles to read though nobody holds them
     all_profiles: bool = False
-    required: frozenset[str] = frozenset()  # of: org, roles, profiles, groups, territories
-    optional: frozenset[str] = frozenset()  # of: groups, territories
+    required: frozenset[str] = frozenset()  # kinds by their plural, and "org"
+    optional: frozenset[str] = frozenset()
+
+    def __or__(self, other: "Wanted") -> "Wanted":
+        return Wanted(**{name: getattr(self, name) | getattr(other, name) for name in self.__struct_fields__})
 
 
 class Org(Struct, frozen=True, kw_only=True):
@@ -188,6 +183,8 @@ class Org(Struct, frozen=True, kw_only=True):
     groups: tuple[Group, ...] | None = None  # None when unread
     territories: tuple[Territory, ...] | None = None  # None when unread; empty when off
     territories_enabled: bool | None = None
+    other: dict[str, tuple[Any, ...]] = {}  # the objects of every further kind that was read, by its plural
+    admin_profile_ids: tuple[str, ...] = ()  # held by those whom Zoho itself lists as admins
     current_user_id: str = ""
     free_licences: int | None = None
     not_checked: tuple[NotChecked, ...] = ()

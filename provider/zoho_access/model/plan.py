@@ -11,7 +11,7 @@ from zoho_access.model.org import NotChecked
 from zoho_access.model.view import OrgView
 
 FORMAT_VERSION = "1.1"
-ObjectType = Literal["user", "role", "profile", "group", "territory"]
+Direction = Literal["new-admin", "gain", "change", "loss"]
 
 
 def address(type: str, name: str) -> str:
@@ -30,7 +30,7 @@ class Change(Struct, frozen=True, kw_only=True):
     """One object's change. What the API cannot do is a change of its own, with the reason in `manual`."""
 
     address: str
-    type: ObjectType
+    type: str  # the kind's noun, such as user or role
     name: str
     change: Edit
     id: str | None = None
@@ -64,7 +64,7 @@ class GuardReport(Struct, frozen=True, kw_only=True):
 class AccessChange(Struct, frozen=True, kw_only=True):
     """What one subject gains or loses between two revisions of the file."""
 
-    kind: Literal["new-admin", "gain", "change", "loss"]
+    kind: Direction
     subject: str
     message: str
     location: Location | None = None

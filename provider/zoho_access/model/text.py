@@ -20,8 +20,13 @@ def email_key(email: str) -> str:
 
 @lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
-    """The form in which names of roles, profiles, groups and territories are compared."""
+    """The form in which names of roles, profiles and the like are compared."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def text_key(text: str) -> str:
+    """Zoho may trim a text, and collapse the spaces inside it."""
+    return " ".join((text if text.isascii() else unicodedata.normalize("NFC", text)).split())
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

@@ -1,1 +1,1 @@
-"""Planning: a pure function of the desired state, the live state and a date."""
+"""Compares the file with the org, and settles the verdict."""

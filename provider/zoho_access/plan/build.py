@@ -5,37 +5,23 @@ from datetime import date
 
 from msgspec.structs import replace
 
+from zoho_access.changes.dry_run import DryRun, dry_run
+from zoho_access.changes.guards import check_guards
+from zoho_access.changes.staleness import with_date_refusals
+from zoho_access.kinds import DRIFT_RULES, KINDS, OBJECT_KINDS, USER, finding
+from zoho_access.kinds.base.comparison import Comparison, Drift
+from zoho_access.kinds.user.steps import Deactivate, Invite, Reactivate
 from zoho_access.model.dates import today
 from zoho_access.model.desired import Desired
 from zoho_access.model.errors import InputError, ZohoError
 from zoho_access.model.findings import Finding, Severity
 from zoho_access.model.org import NotChecked, Org
 from zoho_access.model.plan import GuardReport, OrgName, Plan, Summary
-from zoho_access.model.rules import DRIFT_RULES, finding
+from zoho_access.model.rules import NAME_RULES
 from zoho_access.model.view import OrgView
-from zoho_access.plan import member_drift, profile_drift, role_drift, user_drift
-from zoho_access.plan.context import Context, Drift
-from zoho_access.plan.guards import check_guards
-from zoho_access.plan.not_managed import not_managed
-from zoho_access.plan.object_drift import report_duplicate_names
-from zoho_access.plan.rehearsal import Rehearsal, rehearse
-from zoho_access.plan.staleness import with_date_refusals
-from zoho_access.plan.unknown_names import report_unknown_names
+from zoho_access.model.waivers import WaiverIndex, waiver_for
 from zoho_access.plan.views import desired_view, live_view
-from zoho_access.plan.waivers import NOTICES, WaiverIndex, elevation_notices, waiver_for, waiver_notices
-
-_SECTION_RULES = {
-    "roles": ("unexpected-role", "missing-role", "moved-role", "wrong-peer-sharing"),
-    "profiles": ("unexpected-profile", "missing-profile", "wrong-permission"),
-    "groups": ("unexpected-group", "missing-group", "unexpected-member", "missing-member"),
-    "territories": (
-        "unexpected-territory",
-        "missing-territory",
-        "unexpected-member",
-        "missing-member",
-        "territories-off",
-    ),
-}
+from zoho_access.plan.waivers import NOTICES, elevation_notices, waiver_notices
 
 
 def file_plan(desired: Desired, day: date, fail_on: Severity = Severity.LOW) -> Plan:
@@ -47,41 +33,43 @@ def drift_plan(
     desired: Desired, org: Org, day: date, fail_on: Severity = Severity.LOW, *, declared_only: bool = False
 ) -> Plan:
     """With `declared_only`, the file speaks for its own users and not for the whole org."""
-    context = Context(desired, org, day)
-    _check_org(context)
-    _compare(context, declared_only)
+    comparison = Comparison(desired, org, day, declared_only=declared_only)
+    _check_org(comparison)
+    _compare(comparison)
     guards = GuardReport(
         limits=desired.guards,
-        admin_profiles=tuple(sorted(context.listed_admin_profiles)),
-        granted_profiles=tuple(sorted(context.granted_profiles)),
+        admin_profiles=tuple(sorted(comparison.listed_admin_profiles)),
+        granted_profiles=tuple(sorted(comparison.granted_profiles)),
     )
-    rehearsal = rehearse(org, context.changes, guards)
-    made = rehearsal.parts_made()
-    guards = check_guards(rehearsal)
+    run = dry_run(org, comparison.changes, guards, desired.wording)
+    made = run.parts_made()
+    guards = check_guards(run)
     removed = set(guards.removals)
-    leaving = {step.change.address for step in rehearsal.made if step.action == "deactivate"}
-    live = live_view(context)
+    leaving = {step.change.address for step in run.made if isinstance(step, Deactivate)}
+    live = live_view(comparison)
     plan = replace(
         _outline(desired, org, day, fail_on),
         kind="plan",
         read_at=org.read_at,
         org=_org_name(org),
         summary=summary_of(live, org.api_calls),
-        resource_changes=rehearsal.changes(),
-        not_checked=(*org.not_checked, *context.not_checked, *_licence_gap(rehearsal)),
-        left_alone=0 if declared_only else _left_alone(context),
+        resource_changes=run.changes(),
+        not_checked=(*org.not_checked, *comparison.not_checked, *_licence_gap(run)),
+        left_alone=0 if declared_only else _left_alone(comparison),
         guards=guards,
         checked_rules=_drift_rules(desired),
         live=live,
     )
-    found = [replace(each.finding, fixed_by_apply=_is_cured(each, made, removed, leaving)) for each in context.drifts]
+    found = [
+        replace(each.finding, fixed_by_apply=_is_cured(each, made, removed, leaving)) for each in comparison.drifts
+    ]
     return with_date_refusals(conclude(plan, found), today())
 
 
 def projected_view(plan: Plan, desired: Desired, org: Org) -> OrgView:
     """Zoho as it would be after the plan's writes."""
-    later = Rehearsal(org, plan.resource_changes, plan.guards).ledger.org()
-    return live_view(Context(desired, later, plan.as_of))
+    later = DryRun(org, plan.resource_changes, plan.guards).after.result()
+    return live_view(Comparison(desired, later, plan.as_of))
 
 
 def conclude(plan: Plan, findings: Iterable[Finding]) -> Plan:
@@ -120,7 +108,7 @@ def _outline(desired: Desired, org: Org | None, day: date, fail_on: Severity) ->
         org=OrgName(id=desired.org_id, datacenter=desired.datacenter),
         files=desired.files,
         summary=summary_of(view, 0),
-        not_managed=tuple(not_managed(desired, day, org)),
+        not_managed=tuple(each for kind in KINDS.values() for each in kind.not_managed(desired, day, org)),
         unmanaged=desired.unmanaged,
         guards=GuardReport(limits=desired.guards),
         waivers=desired.waivers,
@@ -138,42 +126,34 @@ def summary_of(view: OrgView, api_calls: int) -> Summary:
     return Summary(users=len(view.users), active=len(admin_flags), admins=sum(admin_flags), api_calls=api_calls)
 
 
-def _check_org(context: Context) -> None:
-    desired, org = context.desired, context.org
+def _check_org(comparison: Comparison) -> None:
+    desired, org = comparison.desired, comparison.org
     at = desired.locations.get("org")
     file, line = (at.file, at.line) if at else ("", 0)
     if desired.org_id and not (org.info and desired.org_id in (org.info.id, org.info.zgid)):
         found = f"{org.info.name} (id {org.info.id}, zgid {org.info.zgid})" if org.info else "unknown"
         message = f"The file is for the org {desired.org_id}, and this one is {found}. Check the credentials."
         raise InputError.at(file, message, line)
-    if not context.admin_reasons:
+    if not comparison.admin_reasons:
         raise ZohoError(
             "Every org has an Administrator profile, but none could be recognised, so admins cannot be told. "
             "If it was renamed, plan against Zoho itself or list the new name under admin_profiles."
         )
 
 
-def _compare(context: Context, declared_only: bool) -> None:
-    desired = context.desired
-    user_drift.compare_declared(context)
-    if not declared_only:
-        user_drift.compare_undeclared(context)
-    if desired.roles is not None:
-        role_drift.compare_roles(context, desired.roles)
-    if desired.profiles is not None:
-        profile_drift.compare_profiles(context, desired.profiles)
-    if desired.groups is not None:
-        member_drift.compare_groups(context, desired.groups)
-    if desired.territories is not None:
-        member_drift.compare_territories(context, desired.territories)
-    report_duplicate_names(context)
-    report_unknown_names(context)
+def _compare(comparison: Comparison) -> None:
+    for kind in KINDS.values():
+        kind.compare(comparison)
+    for objects in OBJECT_KINDS.values():
+        objects.report_duplicates(comparison)
+    if comparison.problems:
+        raise InputError(comparison.problems)
 
 
 def _drift_rules(desired: Desired) -> tuple[str, ...]:
-    optional = {rule for rules in _SECTION_RULES.values() for rule in rules}
-    run = {rule for section, rules in _SECTION_RULES.items() if getattr(desired, section) is not None for rule in rules}
-    return tuple(rule for rule in DRIFT_RULES if rule in run or rule not in optional)
+    declared = (rule for kind in OBJECT_KINDS.values() if kind.declared(desired) is not None for rule in kind.rules)
+    rules = dict.fromkeys([*USER.rules, *declared, *NAME_RULES])
+    return tuple(sorted(rules, key=lambda rule: -DRIFT_RULES[rule].severity.rank))
 
 
 def _is_cured(drift: Drift, made: dict[str, set[str]], removed: set[str], leaving: set[str]) -> bool:
@@ -183,14 +163,14 @@ def _is_cured(drift: Drift, made: dict[str, set[str]], removed: set[str], leavin
     return drift.finding.rule == "unexpected-admin" and drift.finding.subject in removed
 
 
-def _left_alone(context: Context) -> int:
-    leaving = {change.id for change in context.changes}
-    undeclared = (user for user in context.org.users if user.id not in context.declared_by_id)
+def _left_alone(comparison: Comparison) -> int:
+    leaving = {change.id for change in comparison.changes}
+    undeclared = (user for user in comparison.org.users if user.id not in comparison.declared_by_id)
     return sum(user.status == "active" and user.id not in leaving for user in undeclared)
 
 
-def _licence_gap(rehearsal: Rehearsal) -> list[NotChecked]:
-    joining = any(each.change.type == "user" and each.action in ("create", "reactivate") for each in rehearsal.made)
-    if joining and rehearsal.ledger.free_licences is None:
+def _licence_gap(run: DryRun) -> list[NotChecked]:
+    joining = any(isinstance(each, Invite | Reactivate) for each in run.made)
+    if joining and run.after.free_licences is None:
         return [NotChecked("free licences", "Zoho did not give their number. Add the scope ZohoCRM.features.READ.")]
     return []

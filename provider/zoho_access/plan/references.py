@@ -4,12 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from zoho_access.kinds import KINDS, OBJECT_KINDS, finding
 from zoho_access.model.desired import Desired
 from zoho_access.model.findings import Finding, Location
-from zoho_access.model.rules import finding
 from zoho_access.model.text import did_you_mean, listed, name_key
 
-_KINDS = {"roles": "role", "profiles": "profile", "groups": "group", "territories": "territory"}
 _MOST_HINTS = 20  # finding the nearest name is slow
 
 
@@ -19,21 +18,20 @@ def broken_references(desired: Desired, day: date, reported: Sequence[Finding]) 
 
 
 def _undeclared_names(desired: Desired, reported: Sequence[Finding]) -> Iterator[Finding]:
+    kinds = {kind.plural: kind for kind in OBJECT_KINDS.values() if kind.declared(desired) is not None}
     declared = {
-        section: {name_key(each.name): each.name for each in objects}
-        for section in _KINDS
-        if (objects := getattr(desired, section)) is not None
+        key: {name_key(each.name): each.name for each in kind.declared(desired) or ()} for key, kind in kinds.items()
     }
     lacking = defaultdict(list)
-    for section, name, by, location in _uses(desired) if declared else ():
-        if name and section in declared and name_key(name) not in declared[section]:
+    for section, name, by, location in _references(desired) if declared else ():
+        if section in declared and name_key(name) not in declared[section]:
             lacking[section, name_key(name)].append((name, by, location))
     if not lacking:
         return
     subjects = {name_key(each.subject) for each in reported if each.rule.startswith(("unknown-name", "unexpected-"))}
     messages = "\n".join(each.message for each in reported)
     for number, ((section, _), uses) in enumerate(lacking.items()):
-        kind, (name, _, location) = _KINDS[section], uses[0]
+        kind, (name, _, location) = kinds[section].noun, uses[0]
         if name_key(f"{kind}:{name}") in subjects or f"Zoho has no {kind} '{name}'." in messages:
             continue
         hint = did_you_mean(name, declared[section].values()) if number < _MOST_HINTS else ""
@@ -42,20 +40,9 @@ def _undeclared_names(desired: Desired, reported: Sequence[Finding]) -> Iterator
         yield finding("unknown-name", f"{kind}:{name}", message, location=location, source="file")
 
 
-def _uses(desired: Desired) -> Iterator[tuple[str, str | None, str, Location | None]]:
-    """Each name in the file: the section that should declare it, what names it, and where."""
-    for user in desired.users:
-        yield "roles", user.role, user.email, user.location
-        yield "profiles", user.profile, user.email, user.location
-        if user.elevated:
-            yield "profiles", user.elevated.profile, user.email, user.location
-    for role in desired.roles or ():
-        yield "roles", role.reports_to, f"the role {role.name}", role.location
-    for profile in desired.profiles or ():
-        yield "profiles", profile.clone_of, f"the profile {profile.name}", profile.location
-    for group in desired.groups or ():
-        for kind, members in (group.members or {}).items():
-            yield from ((kind.partition("_")[0], name, f"the group {group.name}", group.location) for name in members)
+def _references(desired: Desired) -> Iterator[tuple[str, str, str, Location | None]]:
+    for kind in KINDS.values():
+        yield from kind.references(desired)
     for name in desired.admin_profiles:
         yield "profiles", name, "admin_profiles", desired.locations.get("admin_profiles")
     for policy in desired.policies:

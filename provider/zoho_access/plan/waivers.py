@@ -1,38 +1,16 @@
-"""Excuses findings for a while, and says when an excuse or an elevation runs out."""
+"""Says when a waiver excuses nothing, and when a waiver or an elevation runs out."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
+from collections.abc import Iterator, Sequence
 
+from zoho_access.kinds import RULES, finding
 from zoho_access.model.findings import Finding, Waiver
 from zoho_access.model.plan import Plan
-from zoho_access.model.rules import RULES, finding
-from zoho_access.model.text import did_you_mean, name_key
+from zoho_access.model.text import did_you_mean
 from zoho_access.model.view import OrgView
+from zoho_access.model.waivers import WaiverIndex
 
 NOTICE_DAYS = 7
 NOTICES = ("ended-waiver", "unused-waiver", "ending-waiver", "ending-elevation")
-
-
-def waiver_for(found: Finding, waivers: Iterable[Waiver], day: date) -> Waiver | None:
-    return next((waiver for waiver in waivers if day <= waiver.until and waiver.covers(found)), None)
-
-
-class WaiverIndex:
-    """Finds a finding's waivers without trying each: a file may have one for each of hundreds of users."""
-
-    def __init__(self, waivers: Sequence[Waiver]) -> None:
-        self._waivers = waivers
-        self._places: dict[tuple[str, str], list[int]] = defaultdict(list)  # by rule and subject; * for a pattern
-        for place, waiver in enumerate(waivers):
-            key = name_key(waiver.subject)
-            self._places[waiver.rule, "*" if "*" in key or "?" in key else key].append(place)
-
-    def candidates(self, found: Finding) -> list[Waiver]:
-        """Those that may cover it, in the file's order."""
-        keys = {"*", name_key(found.subject)} if self._waivers else ()
-        places = (place for key in keys for place in self._places.get((found.rule, key), ()))
-        return [self._waivers[place] for place in sorted(places)]
 
 
 def waiver_notices(plan: Plan, findings: Sequence[Finding]) -> Iterator[Finding]:

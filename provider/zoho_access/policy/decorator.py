@@ -7,9 +7,9 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import overload
 
+from zoho_access.kinds import RULES
 from zoho_access.model.errors import ZohoAccessError
 from zoho_access.model.findings import Location, Severity
-from zoho_access.model.rules import RULES
 from zoho_access.model.view import OrgView, Person
 
 Violations = Iterable[str | tuple[Person | str, str]]

@@ -8,7 +8,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from zoho_access.desired.load import read_files
+from zoho_access.access_file.load import read_files
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.files import Paths, as_list
 from zoho_access.model.dates import today

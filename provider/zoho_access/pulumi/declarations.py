@@ -12,7 +12,7 @@ from typing import Any
 import msgspec
 from msgspec.structs import replace
 
-from zoho_access.desired.load import load_bytes
+from zoho_access.access_file.load import load_bytes
 from zoho_access.model.desired import Desired, DesiredUser
 from zoho_access.model.errors import InputError, ZohoAccessError
 

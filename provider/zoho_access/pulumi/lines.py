@@ -1,12 +1,14 @@
 """What the engine says, as lines that Pulumi can print and in the terms that its users know."""
 
-import re
 from collections.abc import Iterable, Iterator
 
+from zoho_access.model.errors import ZohoAccessError
 from zoho_access.model.findings import Finding
 from zoho_access.model.plan import Change, Plan
 from zoho_access.model.text import printable
-from zoho_access.pulumi.settings import ALLOW_REMOVALS
+from zoho_access.model.wording import Wording
+from zoho_access.pulumi.secret_values import SecretValues
+from zoho_access.pulumi.settings import PULUMI
 from zoho_access.report.entries import Entry, subject_of
 from zoho_access.report.words import describe, shown
 
@@ -18,23 +20,9 @@ def safe(text: str) -> str:
     return printable(text).replace("<{%", "<{ %")
 
 
-def reworded(text: str) -> str:
-    """A message of any length, with a variable in place of the command's flag."""
-    text = re.sub(r"pass --allow-removals (\d+)", rf"run it with {ALLOW_REMOVALS}=\1", text)
-    text = text.replace("so nothing was written", "so this resource writes nothing")
-    text = text.replace("Make a new plan, and review it", "Preview again")
-    return "\n".join(map(safe, text.splitlines()))
-
-
-def for_a_user(text: str, namespace: str) -> str:
-    """A User has a program and a config where the command line has a file."""
-    text = re.sub(r"(?<=[Tt]he) file\b", " program", text)
-    text = text.replace("Declare the permission as false under profiles", "Switch the permission off")
-    text = text.replace("under admin_profiles", f"under {namespace}:adminProfiles")
-    keys = {"min_admins": "minAdmins", "max_removals": "maxRemovals", "max_removal_percent": "maxRemovalPercent"}
-    for guard, key in keys.items():
-        text = text.replace(f"{guard} is ", f"{namespace}:{key} is ")
-    return reworded(text)
+def explained(error: ZohoAccessError, secrets: SecretValues, wording: Wording = PULUMI) -> str:
+    """A message of any length, with no secret in it."""
+    return "\n".join(map(safe, secrets.hide(error.worded(wording)).splitlines()))
 
 
 def entry_line(entry: Entry) -> str:

@@ -11,7 +11,7 @@ from zoho_access import api
 from zoho_access.model import org
 from zoho_access.model.desired import DesiredUser
 from zoho_access.model.errors import ZohoAccessError
-from zoho_access.pulumi.lines import reworded
+from zoho_access.pulumi.lines import explained, safe
 from zoho_access.pulumi.secret_values import SecretValues
 from zoho_access.pulumi.settings import DEFAULT_CONNECTION, Settings
 
@@ -73,7 +73,7 @@ def failing_plainly(who: str, connection: str) -> Iterator[None]:
         yield
     except ZohoAccessError as error:
         run = this_run(connection)
-        run.failure = pulumi.RunError(reworded(f"{who}: {run.secrets.hide(str(error))}"))
+        run.failure = pulumi.RunError(f"{safe(who)}: {explained(error, run.secrets)}")
         raise run.failure from None
 
 

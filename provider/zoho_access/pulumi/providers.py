@@ -64,14 +64,15 @@ class RosterProvider(_Provider):
 
     def _enforce(self, props: Props) -> Props:
         if props["mode"] == "enforce" and props.get("changes"):
-            from zoho_access.pulumi.lines import reworded
+            from zoho_access.pulumi.lines import explained
+            from zoho_access.pulumi.secret_values import SecretValues
 
             try:
                 with self._session(props) as session:
                     session.enforce(props["declared"], props["digest"])
             except ZohoAccessError as error:
                 _failed.set()
-                raise _plain(reworded(str(error))) from None
+                raise _plain(explained(error, SecretValues())) from None
         return {key: props[key] for key in _ROSTER_SETTINGS if key in props}
 
 
@@ -127,9 +128,9 @@ class UserProvider(_Provider):
 
 
 def _explained(error: ZohoAccessError, session: "Session") -> str:
-    from zoho_access.pulumi.lines import for_a_user
+    from zoho_access.pulumi.lines import explained
 
-    message = for_a_user(session.secrets.hide(str(error)), session.settings.namespace)
+    message = explained(error, session.secrets, session.settings.wording)
     stored = not _program_ran.is_set() and session.settings.may_be_outdated(error)
     return f"{message}\n{_STORED_CONFIG}" if stored else message
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import msgspec
 
+from zoho_access.changes.guards import Allowance
 from zoho_access.files import read_bytes, write_atomically
 from zoho_access.model.errors import InputError
 from zoho_access.model.org import Org
 from zoho_access.model.plan import Plan
-from zoho_access.plan.guards import Allowance
 from zoho_access.pulumi.settings import allow_removals
 from zoho_access.zoho.connection import Connection, cache_file
 

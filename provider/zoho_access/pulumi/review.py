@@ -4,13 +4,13 @@ from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 from zoho_access.apply import preflight
+from zoho_access.changes.guards import Allowance
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.model.desired import Desired
 from zoho_access.model.errors import ZohoAccessError
 from zoho_access.model.org import Org
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import did_you_mean
-from zoho_access.plan.guards import Allowance
 from zoho_access.pulumi import diagnostics, lines, shares
 from zoho_access.pulumi.settings import allow_removals
 

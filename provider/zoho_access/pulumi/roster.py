@@ -9,10 +9,11 @@ import pulumi
 from msgspec.structs import replace
 from pulumi import Output
 
+from zoho_access.access_file.load import DEFAULT_FILE, read_files
 from zoho_access.apply import preflight
-from zoho_access.desired.load import read_files
 from zoho_access.engine.judging import Terms, judge
-from zoho_access.engine.reading import DEFAULT_FILE, read_both, read_live
+from zoho_access.engine.reading import read_both, read_live
+from zoho_access.kinds import wanted_by
 from zoho_access.model.dates import today
 from zoho_access.model.desired import DesiredUser
 from zoho_access.model.errors import ZohoAccessError
@@ -142,7 +143,7 @@ class _RosterRun:
 
     def _read(self) -> Org:
         desired = self._desired
-        return read_live(desired.wanted(), connection=self._settings.connection, datacenter=desired.datacenter)
+        return read_live(wanted_by(desired), connection=self._settings.connection, datacenter=desired.datacenter)
 
     def _refuse_unlisted_users(self, review: Review) -> None:
         plan, listed = review.guarded, review.resources

@@ -9,14 +9,16 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from zoho_access.apply import carry_out, preflight
+from zoho_access.apply import preflight
+from zoho_access.apply import run as applying
+from zoho_access.changes.dry_run import DryRun
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.engine.reading import open_transport, read_live
+from zoho_access.kinds import wanted_by
 from zoho_access.model.dates import today
 from zoho_access.model.errors import RefusedError, ZohoAccessError
 from zoho_access.model.org import Org, User, Wanted
 from zoho_access.model.plan import Change, GuardReport, Plan
-from zoho_access.plan.rehearsal import Rehearsal
 from zoho_access.pulumi import shares
 from zoho_access.pulumi.declarations import Arguments, Declared
 from zoho_access.pulumi.lines import change_line
@@ -25,7 +27,7 @@ from zoho_access.pulumi.secret_values import SecretValues
 from zoho_access.pulumi.settings import Settings
 from zoho_access.report.outcome import summary_line
 
-MOVED = "Zoho has changed since this update read it, so nothing was written. Preview again."
+MOVED = "Zoho has changed since this update read it, so this resource writes nothing. Preview again."
 _FRESH_SECONDS = 30
 _MOST_FAILURES_SHOWN = 20
 
@@ -103,7 +105,7 @@ class Session:
         if self._foreseen is None or not self._foreseen_fields.issuperset(fields):
             org = self.live(fields).org
             for writes, guards in self._foreseen_writes:
-                org = Rehearsal(org, writes, guards).ledger.org()
+                org = DryRun(org, writes, guards).after.result()
             self._foreseen, self._foreseen_fields = Directory(org), self._fields
         return self._foreseen
 
@@ -113,13 +115,13 @@ class Session:
         preflight.check_org(plan, org, self._foreseen_removals.allowance())
         self._foreseen_removals.add(plan)
         self._foreseen_writes.append((plan.writes, plan.guards))
-        self._foreseen = Directory(Rehearsal(org, plan.writes, plan.guards).ledger.org())
+        self._foreseen = Directory(DryRun(org, plan.writes, plan.guards).after.result())
 
     def apply(self, plan: Plan, org: Org, earlier: int = 0) -> Directory:
         """Raises unless every write was read back."""
         allowance = self._removals.allowance(earlier)
-        with open_transport(self.settings.connection, plan.org.datacenter, carry_out.scopes_for(plan)) as transport:
-            result, after = carry_out.apply(plan, transport, org=org, allowance=allowance, day=self.terms.day)
+        with open_transport(self.settings.connection, plan.org.datacenter, applying.scopes_for(plan)) as transport:
+            result, after = applying.apply(plan, transport, org=org, allowance=allowance, day=self.terms.day)
         self._removals.add(plan)
         self._live = None
         if failures := result.failures:
@@ -151,7 +153,7 @@ class Session:
     def enforce(self, declared: str, digest: str) -> None:
         """A roster's writes: planned again, and made only if they are the ones in its inputs."""
         desired, resources = Declared.unpack(declared).load()
-        org = read_live(desired.wanted(), connection=self.settings.connection, datacenter=desired.datacenter)
+        org = read_live(wanted_by(desired), connection=self.settings.connection, datacenter=desired.datacenter)
         plan = shares.own_share(judge(desired, org, self.terms), resources)
         if plan.writes:
             if shares.digest(plan) != digest:

@@ -9,10 +9,11 @@ from typing import Any
 
 import msgspec
 
-from zoho_access.desired import scalars
-from zoho_access.desired.shapes import InvalidError, Scalar
+from zoho_access.model import scalars
 from zoho_access.model.desired import Guards
 from zoho_access.model.errors import ZohoAccessError, ZohoError
+from zoho_access.model.shapes import InvalidError, Scalar
+from zoho_access.model.wording import Wording
 from zoho_access.zoho.connection import Connection, variable
 
 DEFAULT_CONNECTION = "zoho"
@@ -21,6 +22,11 @@ ALLOW_REMOVALS = "ZOHO_ACCESS_ALLOW_REMOVALS"
 _GRANTS = {variable(name) for name in ("refresh_token", "access_token", "org_id")}
 _OF_THE_MACHINE = {variable(name) for name in ("cache_dir", "timeout", "read_back")}
 _GUARDS = {"min_admins": scalars.COUNT, "max_removals": scalars.COUNT, "max_removal_percent": scalars.PERCENT}
+PULUMI = Wording(
+    allow_removals=f"run it with {ALLOW_REMOVALS}=",
+    nothing_written="this resource writes nothing",
+    plan_again="Preview again",
+)
 
 
 @dataclass
@@ -43,6 +49,12 @@ class Settings:
         elif configured.keys() & _GRANTS:
             names -= _GRANTS  # or a ready token in the environment would win
         return Connection.from_env({name: os.environ.get(name, "") for name in names} | configured)
+
+    @property
+    def wording(self) -> Wording:
+        """A User has a program and a config where the command line has a file."""
+        keys = {name: self.key(name) for name in (*_GUARDS, "admin_profiles")}
+        return PULUMI._replace(source="program", switch_off="Switch the permission off", **keys)
 
     @property
     def guards(self) -> Guards:

@@ -59,9 +59,8 @@ class UserCycle:
             _refuse_manual(plan.resource_changes)
         if plan.resource_changes:
             self._session.foresee(plan)
-        namespace = self._session.settings.namespace
         said = (each for each in entries(plan) if each.status == "failing" or each.rule == "manual-change")
-        drift = [lines.for_a_user(lines.safe(lines.entry_line(each)), namespace) for each in said]
+        drift = [lines.safe(lines.entry_line(each)) for each in said]
         return Checked(arguments, user_id, invites, {"drift": drift, "changes": _reviewed(plan)})
 
     def _renamed(self, want: DesiredUser, previous: User | None, org: Directory) -> DesiredUser:
@@ -154,7 +153,7 @@ class UserCycle:
         except RefusedError as error:
             deletions.note_refusal()
             counting = [_COUNTING] if "max_removal" in str(error) else []
-            raise RefusedError("\n".join([str(error), *counting, _LET_GO])) from None
+            raise RefusedError(error.cause, error.reasons, [*error.cures, *counting, _LET_GO]) from None
 
     def _kept_by(self, declared: str) -> set[str]:
         """Whom a roster declares as active: a person may move from a User into the file."""
@@ -167,7 +166,11 @@ class UserCycle:
     def _plan(self, want: DesiredUser, org: Directory) -> Plan:
         settings, terms = self._session.settings, self._session.terms
         desired = Desired(
-            users=(want,), files=(PROGRAM,), guards=settings.guards, admin_profiles=settings.admin_profiles
+            users=(want,),
+            files=(PROGRAM,),
+            guards=settings.guards,
+            admin_profiles=settings.admin_profiles,
+            wording=settings.wording,
         )
         # A user with no drift is told from their own rows, or a thousand users would cost a million comparisons.
         plan = judge(desired, org.around(want.email, want.id), terms, declared_only=True)

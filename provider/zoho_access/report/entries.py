@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from zoho_access.kinds import RULES, kind_of
 from zoho_access.model.findings import Finding, Location, Severity
 from zoho_access.model.plan import AccessChange, Change, Plan
-from zoho_access.model.rules import RULES
 from zoho_access.report.words import describe, modified_line, refusals
 
 Status = Literal["failing", "not failing", "waived", "note"]
@@ -73,7 +73,7 @@ def remarks_on_change(change: Change) -> list[str]:
 
 
 def subject_of(change: Change) -> str:
-    return change.name if change.type == "user" else f"{change.type}:{change.name}"
+    return kind_of(change).subject(change.name)
 
 
 def description_of(rule: str) -> str:

@@ -5,9 +5,9 @@ from itertools import islice
 from typing import Any
 from urllib.parse import quote
 
+from zoho_access.kinds import RULES
 from zoho_access.model.findings import Severity
 from zoho_access.model.plan import Plan
-from zoho_access.model.rules import RULES
 from zoho_access.model.text import printable
 from zoho_access.report.entries import NOTES, Entry, anchor, description_of, entries, fingerprinted, left_out
 from zoho_access.report.words import headline, rule_title, verdict_line

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from zoho_access.kinds import kind_of
 from zoho_access.model.findings import Finding, LastModified, Severity
 from zoho_access.model.plan import Change, Plan, Refusal
 from zoho_access.model.text import counted, listed
@@ -28,7 +29,8 @@ def headline(plan: Plan) -> str:
 
 def scope_lines(plan: Plan) -> list[str]:
     """What a verdict is worth: what the file leaves open, and which engine judged its rules in Rego."""
-    lines = [f"The file does not manage {listed(plan.not_managed, len(plan.not_managed))}."] if plan.not_managed else []
+    lines = [f"The file does not manage {listed(plan.not_managed, len(plan.not_managed))}."]
+    lines = lines if plan.not_managed and plan.live else []
     return lines + ([f"Rules in Rego were judged by {plan.rego_engine}."] if plan.rego_engine else [])
 
 
@@ -89,7 +91,7 @@ def describe(change: Change) -> list[str]:
     before, after = change.change.before, change.change.after
     phrases = []
     if before is None:
-        phrases.append("invite" if change.type == "user" else "create")
+        phrases.append(kind_of(change).creation_verb)
     elif "status" in after:
         phrases.append(_verb(change))
     for key, value in after.items():

@@ -6,7 +6,7 @@ from typing import Any
 
 from zoho_access.model.errors import ZohoError
 from zoho_access.zoho.assumptions import ASSUMPTIONS, RawOrg
-from zoho_access.zoho.checkup import Probe
+from zoho_access.zoho.doctor import Probe
 from zoho_access.zoho.known_words import known_code
 from zoho_access.zoho.recording import Recording
 from zoho_access.zoho.transport import Transport

@@ -21,7 +21,7 @@ MOST_CONNECTIONS = 25
 _HEADERS = {"User-Agent": "zoho-access", "Accept": "application/json", "Accept-Encoding": "gzip"}
 
 
-class PassingFault(ZohoError):
+class TransientError(ZohoError):
     """No usable answer came. A read may be tried again; a write may or may not have been made."""
 
 
@@ -87,24 +87,24 @@ class Http:
                 "Behind a proxy that inspects traffic, point REQUESTS_CA_BUNDLE at its CA certificate."
             )
         if isinstance(error, requests.exceptions.ProxyError):
-            return PassingFault(f"The proxy did not connect to {host}. Check HTTPS_PROXY and NO_PROXY.")
+            return TransientError(f"The proxy did not connect to {host}. Check HTTPS_PROXY and NO_PROXY.")
         if isinstance(error, TimeoutError | requests.Timeout) or "timed out" in str(error):
-            return PassingFault(
+            return TransientError(
                 f"{host} did not answer in full within the time limit of {self._timeout:g} s. "
                 "Try again later, or raise ZOHO_ACCESS_TIMEOUT.",
                 code="TIMEOUT",
             )
         if isinstance(error, requests.exceptions.ChunkedEncodingError | requests.exceptions.ContentDecodingError):
-            return PassingFault(f"The reply from {host} was cut off. Try again.")
+            return TransientError(f"The reply from {host} was cut off. Try again.")
         if isinstance(error, requests.ConnectionError | urllib3.exceptions.ProtocolError):
-            return PassingFault(f"The connection to {host} failed or was dropped. Check the network and the address.")
+            return TransientError(f"The connection to {host} failed or was dropped. Check the network and the address.")
         return ZohoError(
             f"A call to {host} could not be made ({type(error).__name__}). "
             "Check the address, HTTPS_PROXY, and the file that REQUESTS_CA_BUNDLE names."
         )
 
 
-class Patience:
+class RetryBudget:
     """Bounds the retries of one call, and waits longer before each."""
 
     _COSTS = {"TIMEOUT": 4, "TOO_MANY_REQUESTS": 1}  # noqa: RUF012

@@ -8,7 +8,7 @@ import msgspec
 
 from zoho_access.model.errors import ZohoAccessError, ZohoError
 from zoho_access.zoho.connection import Connection, variable
-from zoho_access.zoho.http import Http, PassingFault, Patience
+from zoho_access.zoho.http import Http, RetryBudget, TransientError
 
 
 class Grant(msgspec.Struct):
@@ -46,12 +46,12 @@ def new_access_token(connection: Connection, scopes: Iterable[str]) -> Grant:
     if not connection.refresh_token:
         soid = f"ZohoCRM.{connection.org_id.removeprefix('ZohoCRM.')}"
         form = {"grant_type": "client_credentials", "scope": ",".join(scopes), "soid": soid}
-    patience = Patience(connection.timeout)
+    retries = RetryBudget(connection.timeout)
     while True:
         try:
             return _ask(connection, form)
-        except PassingFault as fault:
-            patience.wait_or_raise(fault)
+        except TransientError as fault:
+            retries.wait_or_raise(fault)
 
 
 def exchange_code(connection: Connection, code: str) -> str:
@@ -77,7 +77,7 @@ def _ask(connection: Connection, form: dict[str, str]) -> Grant:
     if grant.error and response.status < 500:
         code = grant.error if re.fullmatch(r"[A-Za-z_ ]{1,32}", grant.error) else "an unknown error"
         raise ZohoError(f"Zoho refused to sign in ({code}). {_cure(connection, code, form)}", code=code)
-    raise PassingFault(f"{http.host} sent no token (HTTP {response.status}). Try again. {connection.place_advice}")
+    raise TransientError(f"{http.host} sent no token (HTTP {response.status}). Try again. {connection.place_advice}")
 
 
 def _cure(connection: Connection, error: str, form: dict[str, str]) -> str:

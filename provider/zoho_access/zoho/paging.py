@@ -12,8 +12,8 @@ from datetime import datetime
 from functools import partial
 from typing import Any, TypeVar
 
+from zoho_access.model import wire
 from zoho_access.model.errors import ZohoError
-from zoho_access.zoho import wire
 from zoho_access.zoho.threads import Workers
 from zoho_access.zoho.transport import Reply, Transport
 
@@ -23,11 +23,11 @@ _MOST_READS = 4
 _Row = TypeVar("_Row")
 
 
-class Shifted(ZohoError):
+class ListChangedError(ZohoError):
     """The pages do not add up to one list."""
 
 
-class Shortfall(Shifted):
+class ShortListError(ListChangedError):
     """The list is shorter than its count. When it stays the same, the cause is not a changing list."""
 
     def __init__(self, cause: str, state: object, if_steady: str) -> None:
@@ -71,15 +71,15 @@ class Listing:
             info = page.info if page and page.info else wire.Info()
             if page is None or not page.rows:
                 if info.more_records or promised:
-                    raise Shifted(f"page {number} was empty, though more rows were promised")
+                    raise ListChangedError(f"page {number} was empty, though more rows were promised")
                 return
             expected = len(seen) + len(page.rows)
             seen.update(row.id for row in page.rows)
             if len(seen) < expected:
-                raise Shifted(f"page {number} repeated a row")
-            # Territories come with a count of 0 beside their rows.
+                raise ListChangedError(f"page {number} repeated a row")
+            # Some lists come with a count of 0 beside their rows.
             if (info.count or 0) > len(page.rows):
-                raise Shifted(f"page {number} held {len(page.rows)} of its {info.count} rows")
+                raise ListChangedError(f"page {number} held {len(page.rows)} of its {info.count} rows")
             promised = info.more_records
             if self.doubted or not counted:
                 self._check_length(number, len(page.rows), info)
@@ -93,9 +93,9 @@ class Listing:
 
     def _check_length(self, number: int, rows: int, info: wire.Info) -> None:
         if info.more_records and rows < (info.per_page or 0):
-            raise Shifted(f"page {number} held {rows} of {info.per_page} rows, though it was not the last")
+            raise ListChangedError(f"page {number} held {rows} of {info.per_page} rows, though it was not the last")
         if info.more_records is False and rows == PAGE_SIZE and (after := self.fetch(number + 1).value) and after.rows:
-            raise Shifted(f"page {number} was called the last, and was not")
+            raise ListChangedError(f"page {number} was called the last, and was not")
 
     def read_once(self) -> list[Any]:
         return [row for rows, _ in self.pages() for row in rows]
@@ -107,13 +107,13 @@ class Listing:
 def settle(what: str, read: Callable[[], tuple[list[_Row], bool]]) -> list[_Row]:
     """Repeat `read`, which gives the rows and whether they are vouched for, until they can be trusted."""
     previous = None
-    shortfalls: list[Shortfall] = []
+    shortfalls: list[ShortListError] = []
     for _ in range(_MOST_READS):
         try:
             rows, vouched = read()
-        except Shifted as shift:
+        except ListChangedError as shift:
             previous, cause = None, str(shift)
-            shortfalls = [*shortfalls, shift] if isinstance(shift, Shortfall) else []
+            shortfalls = [*shortfalls, shift] if isinstance(shift, ShortListError) else []
             continue
         shortfalls = []
         if vouched:

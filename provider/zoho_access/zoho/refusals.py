@@ -4,19 +4,17 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from zoho_access.model.errors import ZohoError
+from zoho_access.model.errors import FORBIDDEN, SCOPE_MISSING, ZohoError
 from zoho_access.zoho import scopes
 from zoho_access.zoho.connection import Connection
-from zoho_access.zoho.http import PassingFault, Response
+from zoho_access.zoho.http import Response, TransientError
 
-SCOPE_MISSING = "OAUTH_SCOPE_MISMATCH"
 BAD_TOKEN = "INVALID_TOKEN"
 BUSY = "TOO_MANY_REQUESTS"
 CREDITS_SPENT = "CREDITS_SPENT"
 API_ACCESS_OFF = "API_ACCESS_OFF"
 _CREDITS_ADVICE = "They come back within 24 hours of use; Setup > Developer Hub > APIs in Zoho shows what spent them."
 _ALREADY_USED = "Another user or object already has this email or name."
-_FORBIDDEN = ("NO_PERMISSION", "FORBIDDEN", "PERMISSION_DENIED", "AUTHORIZATION_FAILED")
 _CURES = {
     "MANDATORY_NOT_FOUND": "Add that value to the access file. An invitation may need both first_name and last_name.",
     "LICENSE_LIMIT_EXCEEDED": "Buy a licence or free one.",
@@ -72,7 +70,7 @@ def explain(method: str, path: str, response: Response, connection: Connection, 
     call = f"{method} {path} ({said[:300]})"
 
     if status >= 500 or status == 408:
-        return PassingFault(f"Zoho failed on {call}. Try again later.", code=item.code, status=status)
+        return TransientError(f"Zoho failed on {call}. Try again later.", code=item.code, status=status)
     code, cure = _diagnose(item, response, connection, scopes.needed_for(method, path), needs[:200])
     return ZohoError(f"Zoho refused {call}. {cure}".strip(), code=code, status=status)
 
@@ -95,12 +93,7 @@ def _diagnose(item: Item, response: Response, connection: Connection, scope: str
             "API access is off for the profile of the token's user. Switch on Zoho CRM API Access under "
             "Setup > Security Control > Profiles > Developer Permissions."
         )
-    if item.code in _FORBIDDEN:
+    if item.code in FORBIDDEN:
         permission = needs.strip("[]'").replace("Crm_Implied_", "") or "API access or the permission for this"
         return item.code, f"The profile of the token's user lacks {permission}. Sign in as an administrator."
     return item.code, _CURES.get(item.code, "")
-
-
-def is_out_of_reach(error: ZohoError) -> bool:
-    """Whether these credentials or this API version can never make the call, as opposed to a fault."""
-    return error.status == 404 or error.code in (SCOPE_MISSING, *_FORBIDDEN, "INVALID_URL_PATTERN", "API_NOT_SUPPORTED")

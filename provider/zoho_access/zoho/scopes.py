@@ -1,47 +1,31 @@
 """The OAuth scopes that each job needs."""
 
-from collections.abc import Collection
+from collections.abc import Iterable
+from typing import Any
 
-READ = {
-    "users": "ZohoCRM.users.READ",
-    "org": "ZohoCRM.org.READ",
-    "profiles": "ZohoCRM.settings.profiles.READ",
-    "roles": "ZohoCRM.settings.roles.READ",
-    "user_groups": "ZohoCRM.settings.user_groups.READ",
-    "territories": "ZohoCRM.settings.territories.READ",
-    "__features": "ZohoCRM.features.READ",
-}
-_CREATE_AND_UPDATE = {
-    "users": "ZohoCRM.users",
-    "roles": "ZohoCRM.settings.roles",
-    "profiles": "ZohoCRM.settings.profiles",
-    "user_groups": "ZohoCRM.settings.user_groups",
-}
-WRITE = {collection: (f"{name}.CREATE", f"{name}.UPDATE") for collection, name in _CREATE_AND_UPDATE.items()}
-# Zoho names nothing narrower for a territory's members.
-WRITE["territories"] = ("ZohoCRM.settings.territories.ALL", "ZohoCRM.users.ALL")
-_COLLECTIONS = {
-    "user": "users",
-    "role": "roles",
-    "profile": "profiles",
-    "group": "user_groups",
-    "territory": "territories",
-}
+from zoho_access.kinds import KINDS, USER
+from zoho_access.kinds.base.kind import Kind
+
+ORG = "ZohoCRM.org.READ"
+LICENCES = "ZohoCRM.features.READ"
 
 
-def for_changes(kinds: Collection[str]) -> tuple[str, ...]:
-    """To read everything, and to write these kinds of change and no other."""
-    return (*READ.values(), *(scope for kind, name in _COLLECTIONS.items() if kind in kinds for scope in WRITE[name]))
+def for_changes(kinds: Iterable[Kind[Any]]) -> tuple[str, ...]:
+    """To read everything, and to write these kinds and no other."""
+    writes = (scope for kind in kinds for scope in (*kind.scopes.create, *kind.scopes.update))
+    return tuple(
+        dict.fromkeys([USER.scopes.read, ORG, *(kind.scopes.read for kind in KINDS.values()), LICENCES, *writes])
+    )
 
 
 FOR_PLAN = for_changes(())
-FOR_USER_CHANGES = for_changes(["user"])
-FOR_SETTINGS_CHANGES = for_changes(["user", "role", "profile", "group"])
-FOR_ALL_CHANGES = for_changes(_COLLECTIONS)
+FOR_USER_CHANGES = for_changes([USER])
+FOR_SETTINGS_CHANGES = for_changes(kind for kind in KINDS.values() if not kind.scopes.allow_deleting)
+FOR_ALL_CHANGES = for_changes(KINDS.values())
 
 
 def needed_for(method: str, path: str) -> str:
-    collection = path.removeprefix("/settings").split("/")[1]
-    if method == "GET":
-        return READ[collection]
-    return WRITE[collection][method != "POST"] if collection in _CREATE_AND_UPDATE else " and ".join(WRITE[collection])
+    kinds = (kind for kind in KINDS.values() if path.startswith(kind.path))
+    if (kind := max(kinds, key=lambda each: len(each.path), default=None)) is None:
+        return ORG if path == "/org" else LICENCES
+    return " and ".join({"GET": (kind.scopes.read,), "POST": kind.scopes.create}.get(method, kind.scopes.update))

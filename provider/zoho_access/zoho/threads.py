@@ -63,7 +63,7 @@ class Workers:
                 self._jobs.put(None)
 
 
-class Gate:
+class ConcurrencyLimit:
     """Keeps the calls under way within a limit, which halves for good when Zoho says that it is too high."""
 
     def __init__(self, limit: int) -> None:

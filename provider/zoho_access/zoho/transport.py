@@ -13,9 +13,9 @@ import msgspec
 from zoho_access.model.errors import ZohoError
 from zoho_access.zoho import refusals, scopes
 from zoho_access.zoho.connection import Connection
-from zoho_access.zoho.http import Http, PassingFault, Patience, Response
+from zoho_access.zoho.http import Http, Response, RetryBudget, TransientError
 from zoho_access.zoho.recording import Recording
-from zoho_access.zoho.threads import Gate
+from zoho_access.zoho.threads import ConcurrencyLimit
 from zoho_access.zoho.tokens import Tokens
 
 _Shape = TypeVar("_Shape")
@@ -33,7 +33,7 @@ class Transport:
     def __init__(self, connection: Connection, asked_scopes: tuple[str, ...] = scopes.FOR_PLAN) -> None:
         """`asked_scopes` matter only to the client-credentials grant; other tokens come with theirs."""
         self.connection = connection
-        self.gate = Gate(_LEAST_CONCURRENCY)
+        self.gate = ConcurrencyLimit(_LEAST_CONCURRENCY)
         self.calls = 0
         self.recording: Recording | None = None
         self._counting = threading.Lock()
@@ -57,18 +57,18 @@ class Transport:
         params: Mapping[str, object] | None = None,
         headers: Mapping[str, str] | None = None,
     ) -> Reply[_Shape]:
-        patience = Patience(self.connection.timeout)
+        retries = RetryBudget(self.connection.timeout)
         while True:
             try:
                 response = self.call("GET", path, headers or {}, params=params)
                 empty = response.status == 204 or (response.status == 304 and bool(headers))
                 return Reply(None if empty else self._decode(path, response, shape), response.body, _date(response))
-            except PassingFault as fault:
-                patience.wait_or_raise(fault)
+            except TransientError as fault:
+                retries.wait_or_raise(fault)
 
     def call(self, method: str, path: str, headers: Mapping[str, str], **content: Any) -> Response:
         """One call, sent again only after refusals which prove that Zoho did nothing."""
-        patience = Patience(self.connection.timeout)
+        retries = RetryBudget(self.connection.timeout)
         token = self._tokens.get()
         renewals = itertools.count()
         while True:
@@ -82,7 +82,7 @@ class Transport:
             error = self.explain(method, path, response)
             if error.code == refusals.BUSY:
                 self.gate.narrow(limit)
-                patience.wait_or_raise(error)
+                retries.wait_or_raise(error)
                 continue
             renewable = error.code == refusals.BAD_TOKEN and next(renewals) < _MOST_RENEWALS
             rejected, token = token, self._tokens.get(rejected=token) if renewable else token
@@ -112,7 +112,7 @@ class Transport:
             cause = "is cut off or is not JSON"
         if any(not item.succeeded for item in refusals.items(response.body)):
             raise self.explain("GET", path, response)
-        raise PassingFault(f"Zoho's reply to GET {path} {cause}. Try again; if it stays, check any proxy in between.")
+        raise TransientError(f"Zoho's reply to GET {path} {cause}. Try again; if it stays, check any proxy in between.")
 
 
 def _date(response: Response) -> datetime:

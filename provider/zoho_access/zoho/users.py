@@ -8,16 +8,15 @@ from datetime import UTC, datetime, timedelta
 from itertools import islice
 from math import ceil
 
+from zoho_access.kinds.user.wire import Count, UserPage, to_users
 from zoho_access.model.errors import ZohoAccessError, ZohoError
 from zoho_access.model.org import USER_TYPES, User
 from zoho_access.model.text import did_you_mean
-from zoho_access.zoho import wire
 from zoho_access.zoho.connection import variable
 from zoho_access.zoho.http import MOST_CONNECTIONS
-from zoho_access.zoho.paging import MOST_PAGES, PAGE_SIZE, Listing, Shifted, Shortfall, settle
+from zoho_access.zoho.paging import MOST_PAGES, PAGE_SIZE, ListChangedError, Listing, ShortListError, settle
 from zoho_access.zoho.threads import Workers
 from zoho_access.zoho.transport import Transport
-from zoho_access.zoho.user_rows import to_users
 
 Progress = Callable[[int, int | None], None]  # users read so far, and of how many
 _IDS_PER_CALL = 100
@@ -59,7 +58,7 @@ class UserReader:
     def by_id(self, user_id: str, modified_since: datetime | None = None) -> User | None:
         path = f"/users/{_checked_id(user_id)}"
         try:
-            reply = self._transport.get(path, wire.UserPage, headers=_since(modified_since))
+            reply = self._transport.get(path, UserPage, headers=_since(modified_since))
         except ZohoError as error:
             if error.code == "INVALID_DATA":  # an unknown id is this or 204, never 404
                 return None
@@ -72,7 +71,7 @@ class UserReader:
             raise ZohoAccessError(f"Zoho has no user type '{user_type}'.{did_you_mean(user_type, USER_TYPES)}")
         if self._transport.connection.api_version == "v8":
             params["include_lite_users"] = "true"  # Zoho does not say whether Team users are listed unasked
-        return Listing(self._transport, "/users", wire.UserPage, {"type": known, **params}, _since(modified_since))
+        return Listing(self._transport, "/users", UserPage, {"type": known, **params}, _since(modified_since))
 
     def _users(self, listing: Listing) -> list[User]:
         return [user for rows, body in listing.pages() for user in to_users(rows, body, self._fields())]
@@ -93,12 +92,12 @@ class UserReader:
                 self._on_page(page)
                 self._progress(len(users), before)
                 if before is not None and sum(user.status != "deleted" for user in users[before:]) > 10 * PAGE_SIZE:
-                    raise Shifted(f"it ran past the limit that its own count of {before:,} users sets")
+                    raise ListChangedError(f"it ran past the limit that its own count of {before:,} users sets")
         paged = len(listing.sent_at) > 1
         if before is None or counted_at is None:
             return users, not counted and not paged
         if paged and (after := self._count(user_type)[0]) != before:
-            raise Shifted(f"its count went from {before} to {after}")
+            raise ListChangedError(f"its count went from {before} to {after}")
         listing.doubted = True
         # As many deleted rows as the known gap would make the count seem to fit.
         known_gap = self._transport.connection.count_gap
@@ -127,8 +126,8 @@ class UserReader:
                 return rest
         cause = f"it held {held:,} users, and Zoho counts {count:,}"
         if not users:
-            raise Shifted(cause)
-        raise Shortfall(
+            raise ListChangedError(cause)
+        raise ShortListError(
             cause,
             (count, {user.id for user in users}),
             f"Zoho counts {count:,} users and lists {held:,}, the same ones each time, so it may count a kind of user "
@@ -146,7 +145,7 @@ class UserReader:
     def _count(self, user_type: str) -> tuple[int | None, datetime | None]:
         """The count, and when Zoho gave it."""
         try:
-            reply = self._transport.get("/users/actions/count", wire.Count, {"type": user_type})
+            reply = self._transport.get("/users/actions/count", Count, {"type": user_type})
         except ZohoError:
             return None, None  # two reads that agree take its place
         count = str(reply.value.count) if reply.value else ""

@@ -160,9 +160,9 @@ class Provider(provider_grpc.ResourceProviderServicer):  # type: ignore[misc]
         return messages.InvokeResponse(**{"return": encoded(found)})
 
     def explain(self, error: ZohoAccessError) -> str:
-        from zoho_access.pulumi.lines import reworded
+        from zoho_access.pulumi.lines import explained
 
-        return reworded(self._secrets.hide(str(error)))
+        return explained(error, self._secrets)
 
     def _unread(self, error: ZohoAccessError) -> str:
         message = f"The stored outputs were not refreshed: {self.explain(error)}"

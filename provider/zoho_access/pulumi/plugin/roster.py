@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from zoho_access.desired.load import read_files
+from zoho_access.access_file.load import DEFAULT_FILE, read_files
 from zoho_access.engine.judging import Terms, judge
-from zoho_access.engine.reading import DEFAULT_FILE, read_both, read_live
+from zoho_access.engine.reading import read_both, read_live
+from zoho_access.kinds import wanted_by
 from zoho_access.model.errors import ZohoAccessError
 from zoho_access.model.findings import Severity
 from zoho_access.model.plan import Plan
@@ -100,7 +101,7 @@ class Rosters:
         self._opening_looks.clear()
         self._session.enforce(inputs["declared"], inputs["digest"])
         desired, connection = review.desired, self._session.settings.connection
-        org = read_live(desired.wanted(), connection=connection, datacenter=desired.datacenter)
+        org = read_live(wanted_by(desired), connection=connection, datacenter=desired.datacenter)
         plan = judge(desired, org, review.terms)
         diagnostics.show_outcome(self._log(urn), plan)
         return _outputs(plan)

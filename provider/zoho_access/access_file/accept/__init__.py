@@ -1,0 +1,1 @@
+"""`accept`: writes what Zoho holds into the access file."""

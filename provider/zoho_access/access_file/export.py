@@ -1,0 +1,81 @@
+"""Writes the live org as an access file."""
+
+from collections.abc import Iterator
+
+from zoho_access.access_file.yaml.quoting import flow
+from zoho_access.kinds import OBJECT_KINDS
+from zoho_access.kinds.base.directory import FileNames
+from zoho_access.kinds.base.object_kind import AnyKind
+from zoho_access.kinds.user.values import file_values, why_not_declarable
+from zoho_access.model.org import DATACENTERS, Org
+from zoho_access.model.scalars import is_id
+from zoho_access.model.text import name_key, printable
+
+_WIDEST_LINE = 120
+
+
+def export(org: Org) -> str:
+    """Sorted and stable, with each user on one line, so that a diff always shows whom it is about."""
+    names = FileNames(org)
+    kinds = (kind for kind in OBJECT_KINDS.values() if kind.is_listed(org) and not kind.is_switched_off(org))
+    parts = [_heading(org), _users(org, names), *(_section(kind, names) for kind in kinds)]
+    return "\n\n".join("\n".join(part) for part in parts) + "\n"
+
+
+def _heading(org: Org) -> Iterator[str]:
+    yield "version: 1"
+    identity = {"datacenter": org.datacenter} if org.datacenter in DATACENTERS else {}
+    if org.info and is_id(org.info.id):
+        identity["id"] = org.info.id
+    if identity:
+        yield f"org: {flow(identity)}"
+    # Offline, only the name Administrator tells the built-in profile, and Zoho translates it.
+    admin = (each for each in org.profiles if each.admin_permissions or each.builtin_admin)
+    hidden = {
+        each.name.strip() for each in admin if not (each.builtin_admin and name_key(each.name) == "administrator")
+    }
+    if names := sorted(hidden - {""}):
+        yield f"admin_profiles: {flow(names)}"
+
+
+def _users(org: Org, names: FileNames) -> Iterator[str]:
+    yield "users:"
+    for email, user in sorted(names.users.items()):
+        if user.status == "deleted":
+            continue
+        if reason := why_not_declarable(user):
+            yield _comment(f"{user.email or user.name or 'a user'} (id {user.id}) {reason}")
+        else:
+            yield f"  {flow(email)}: {flow(file_values(user, names))}"
+    for user in sorted((each for each in org.users if names.users[each.subject] is not each), key=lambda each: each.id):
+        if user.status in ("active", "unknown"):
+            yield _comment(f"{user.email} (id {user.id}) shares that email with another user")
+
+
+def _section(kind: AnyKind, names: FileNames) -> Iterator[str]:
+    lines, written = [], {""}
+    for each in sorted(names.catalog(kind), key=lambda each: (name_key(each.name), each.name, each.id)):
+        if name_key(each.name) in written:
+            lines.append(_comment(f"'{each.name}' (id {each.id}) has no name of its own"))
+        else:
+            written.add(name_key(each.name))
+            lines += _entry(each.name.strip(), kind.values(each, names), "  ")
+    yield f"{kind.plural}:" if len(written) > 1 else f"{kind.plural}: {{}}"
+    yield from lines
+
+
+def _entry(name: str, value: object, indent: str) -> Iterator[str]:
+    line = f"{indent}{flow(name)}: {flow(value)}"
+    if len(line) <= _WIDEST_LINE or not value or not isinstance(value, dict | list):
+        yield line
+        return
+    yield f"{indent}{flow(name)}:"
+    if isinstance(value, list):
+        yield from (f"{indent}  - {flow(item)}" for item in value)
+    else:
+        for key, part in value.items():
+            yield from _entry(key, part, indent + "  ")
+
+
+def _comment(text: str) -> str:
+    return f"  # Left out: {printable(text)}."

@@ -1,0 +1,111 @@
+"""Every key of the access file. The loader and the JSON Schema both come from these tables."""
+
+from typing import Any, NamedTuple
+
+from zoho_access.kinds import OBJECT_KINDS, RULES
+from zoho_access.kinds.user.keys import TEMPLATE, Users
+from zoho_access.model import scalars
+from zoho_access.model.findings import Severity, Waiver
+from zoho_access.model.org import DATACENTERS
+from zoho_access.model.problems import Problems, location_of
+from zoho_access.model.rules import POLICY_RULES, POLICY_SHAPES
+from zoho_access.model.scalars import BOOLEAN, COUNT, DAY, ID, NAME, TEXT, choice
+from zoho_access.model.shapes import (
+    InvalidError,
+    Key,
+    ListOf,
+    MapOf,
+    Record,
+    Scalar,
+    Schema,
+    Section,
+    Shape,
+    spelling,
+)
+
+
+class _Waiver(Record):
+    def read(self, node: Any, problems: Problems) -> Any:
+        values = super().read(node, problems)
+        return Waiver(**{name: values[name] for name in self.keys if name in values}, location=location_of(node))
+
+
+class _Policy(NamedTuple):
+    """The bare value, or {value, severity}."""
+
+    value: Shape
+    in_full: Record
+
+    def read(self, node: Any, problems: Problems) -> dict[str, Any]:
+        if isinstance(node, dict) and self._is_in_full(node):
+            return self.in_full.read(node, problems)
+        if node is None:
+            raise InvalidError("Has no value. Give it one, or remove it.")
+        return {"value": self.value.read(node, problems)}
+
+    def _is_in_full(self, node: dict[str, Any]) -> bool:
+        if isinstance(self.value, MapOf):  # a role may be called Value, but its profiles are never a map
+            return any(isinstance(each, dict) for each in node.values())
+        return not any(spelling(key) in ("role", "profile") for key in node)
+
+    def schema(self) -> Schema:
+        return {"anyOf": [self.value.schema(), self.in_full.schema()], "not": {"type": "null"}}
+
+
+def _policy(rule: str) -> Key:
+    pair = Record({"role": Key(NAME, "A role.", True), "profile": Key(NAME, "A profile that it may not hold.", True)})
+    shapes: dict[Any, Shape] = {
+        int: COUNT,
+        bool: BOOLEAN,
+        list[str]: ListOf(scalars.DOMAIN if rule.endswith("-domains") else NAME, null_is_empty=False),
+        dict[str, list[str]]: MapOf(NAME, ListOf(NAME)),
+        list[dict[str, str]]: ListOf(pair, null_is_empty=False),
+    }
+    value = shapes[POLICY_SHAPES[rule]]
+    in_full = {
+        "value": Key(value, "The policy's setting.", True),
+        "severity": Key(choice(each.value for each in Severity), "The severity of a violation."),
+    }
+    return Key(_Policy(value, Record(in_full)), f"A finding when: {POLICY_RULES[rule].description}.")
+
+
+_RULE_IDS = {spelling(rule): rule for rule in RULES}
+_RULE = Scalar("a rule id", {**TEXT.json, "examples": list(RULES)}, lambda text: _RULE_IDS.get(spelling(text), text))
+POLICIES = Record({rule: _policy(rule) for rule in POLICY_SHAPES})
+ORG = Record(
+    {
+        "datacenter": Key(choice(DATACENTERS), "Where Zoho hosts the org."),
+        "id": Key(ID, "The org's id or zgid. Any other org is refused."),
+    }
+)
+GUARDS = Record(
+    {
+        "min_admins": Key(COUNT, "The active, confirmed admins that must remain."),
+        "max_removals": Key(COUNT, "The most deactivations and losses of admin rights in one apply."),
+        "max_removal_percent": Key(scalars.PERCENT, "The same limit, as a share of the active users."),
+    }
+)
+_WAIVER = _Waiver(
+    {
+        "rule": Key(_RULE, "The id of the rule to excuse.", True),
+        "subject": Key(TEXT, "Whom or what it excuses; * and ? are wildcards.", True),
+        "reason": Key(TEXT, "Why the finding is acceptable.", True),
+        "until": Key(DAY, "The waiver's last day.", True),
+        "actual": Key(TEXT.or_null(""), "The one value in Zoho that it excuses. Without this key, any value is."),
+    }
+)
+FILE = Record(
+    {
+        "users": Key(Users(), "Everybody who has, had or will have access, by email."),
+        "version": Key(scalars.VERSION, "The version of this format."),
+        "org": Key(ORG, "The org that this file describes."),
+        "defaults": Key(TEMPLATE, "Keys for every user. A template and the user's own keys win over them."),
+        "templates": Key(Section(NAME, TEMPLATE), "Named sets of keys, which a user takes with 'template'."),
+        "unmanaged": Key(choice(["report", "deactivate"]), "What to do about undeclared active users."),
+        "admin_profiles": Key(ListOf(NAME), "Further profiles that count as admin."),
+        "waivers": Key(ListOf(_WAIVER), "Findings that are excused until a day."),
+        "guards": Key(GUARDS, "Limits that stop an apply before its first write."),
+        "policies": Key(POLICIES, "The built-in rules to switch on."),
+        **{kind.plural: Key(Section(NAME, kind.shape), kind.description) for kind in OBJECT_KINDS.values()},
+    }
+)

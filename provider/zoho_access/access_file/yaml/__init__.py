@@ -1,0 +1,1 @@
+"""YAML as text, trees and edits. It knows nothing of access."""

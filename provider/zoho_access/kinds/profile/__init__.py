@@ -1,0 +1,235 @@
+"""Profiles: what their holders may do, permission by permission."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from msgspec.structs import replace
+
+from zoho_access.kinds.base.comparison import Comparison
+from zoho_access.kinds.base.directory import FileNames
+from zoho_access.kinds.base.kind import Reference, Scopes, left_open
+from zoho_access.kinds.base.object_kind import Acceptance, ObjectKind, Pair, Said, presence_rules
+from zoho_access.kinds.base.reader import Reader
+from zoho_access.kinds.base.revisions import MOST_NAMES, Revisions
+from zoho_access.kinds.base.steps import Step
+from zoho_access.kinds.base.working_org import WorkingOrg
+from zoho_access.kinds.profile import findings, wire
+from zoho_access.kinds.profile.steps import Clone, SetPermissions, switches
+from zoho_access.model import scalars
+from zoho_access.model.admins import admin_reasons, builtin_admin_names
+from zoho_access.model.desired import Desired, DesiredProfile, permission_key
+from zoho_access.model.findings import Finding, Location
+from zoho_access.model.org import ADMIN_PERMISSIONS, NotChecked, Org, Profile, Wanted
+from zoho_access.model.plan import Change, Plan
+from zoho_access.model.problems import Map, Problems, place_of, shown
+from zoho_access.model.rules import rule_table
+from zoho_access.model.scalars import BOOLEAN, NAME
+from zoho_access.model.shapes import Key, MapOf, Record, Schema, Values
+from zoho_access.model.text import listed, name_key
+from zoho_access.model.view import OrgView, ProfileView
+
+_PERMISSIONS = MapOf(NAME, BOOLEAN, permission_key)
+
+
+class _Shape(Record):
+    """Takes permissions directly under the profile too: no key of its own is true or false."""
+
+    def read(self, node: Any, problems: Problems) -> dict[str, Any]:
+        if not isinstance(node, dict):
+            return super().read(node, problems)
+        direct = {key: value for key, value in node.items() if self._is_permission(key, value)}
+        rest = Map({key: value for key, value in node.items() if key not in direct})
+        rest.place = place_of(node)
+        values = super().read(rest, problems)
+        nested = values.get("permissions", {})
+        written = {permission_key(name) for name in nested}
+        for key in direct:
+            if permission_key(key) in written:
+                problems.twice(shown(key), key, self.key_node(node, "permissions"))
+        return values | {"permissions": nested | _PERMISSIONS.read(direct, problems)}
+
+    def _is_permission(self, key: str, value: object) -> bool:
+        return not self.name_for(key) and isinstance(value, str) and scalars.as_boolean(value) is not None
+
+    def schema(self) -> Schema:
+        return super().schema() | {"additionalProperties": BOOLEAN.schema()}
+
+
+class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
+    noun, plural, path = "profile", "profiles", wire.PATH
+    scopes = Scopes.under("settings.profiles")
+    description = "All the profiles, by name."
+    shape = _Shape(
+        {
+            "permissions": Key(_PERMISSIONS, "Permissions that must be on or off, by name; * is a wildcard."),
+            "clone_of": Key(NAME, "The profile to copy when apply creates this one."),
+        }
+    )
+    stored, always_read, gap_name = wire.Stored, True, "profile permissions"
+    without_it = "A profile that gained admin rights goes unseen"
+    rules = rule_table(
+        high={"wrong-permission": "A profile's permission differs from the file"}, medium=presence_rules(noun, plural)
+    )
+    cures: Mapping[str, Said] = {
+        "wrong-permission": ("change", "set its permissions as the file says"),
+        "missing-profile": ("gain", "create it"),
+    }
+    value_types = {"clone_of": str, "permissions": dict[str, bool]}
+
+    def declare(self, name: str, location: Location, values: Values) -> DesiredProfile:
+        return DesiredProfile(name=name, location=location, **values)
+
+    def declared(self, desired: Desired) -> Sequence[DesiredProfile] | None:
+        return desired.profiles
+
+    def with_declared(self, desired: Desired, entries: tuple[DesiredProfile, ...] | None) -> Desired:
+        return replace(desired, profiles=entries)
+
+    def references(self, desired: Desired) -> Iterable[Reference]:
+        clones = (each for each in desired.profiles or () if each.clone_of)
+        return (
+            Reference("profiles", each.clone_of or "", f"the profile {each.name}", each.location) for each in clones
+        )
+
+    def not_managed(self, desired: Desired, day: date, org: Org | None) -> Iterable[str]:
+        if desired.profiles is None:
+            return ["the permissions of profiles"]
+        fixed = set(map(name_key, builtin_admin_names(org)))
+        is_open = ("*" not in each.permissions for each in desired.profiles if name_key(each.name) not in fixed)
+        return left_open("unnamed permissions", "unnamed permissions", "profile", is_open)
+
+    def read(self, zoho: Reader) -> wire.Stored:
+        return wire.read(zoho)
+
+    def parse(self, stored: wire.Stored, org: Org) -> Org:
+        profiles = wire.to_profiles(stored, org)
+        gaps = (*org.not_checked, *wire.permission_gaps(profiles))
+        return replace(org, profiles=profiles, profiles_listed=stored.profiles is not None, not_checked=gaps)
+
+    def live(self, org: Org) -> Sequence[Profile]:
+        return org.profiles
+
+    def with_live(self, org: Org, objects: tuple[Profile, ...] | None) -> Org:
+        return replace(org, profiles=objects or ())
+
+    def is_listed(self, org: Org) -> bool:
+        return org.profiles_listed
+
+    def snapshot_gaps(self, org: Org, wanted: Wanted) -> Iterator[NotChecked]:
+        reasons = {gap.what: gap.reason for gap in org.not_checked}
+        in_use = {user.profile.id for user in org.users if user.profile and user.status != "deleted"}
+        for profile in org.profiles:
+            what, held = wire.PERMISSIONS_OF + profile.name, profile.id in in_use
+            if what in reasons and (held or wanted.all_profiles or name_key(profile.name) in wanted.profile_names):
+                yield NotChecked(what, reasons[what])
+            elif profile.permissions is None and held and not profile.builtin_admin:
+                yield NotChecked(what, "Not in the snapshot.")
+
+    def wanted_by(self, desired: Desired) -> Wanted:
+        pairs = ((each.name, each.clone_of or findings.DEFAULT_CLONE_SOURCE) for each in desired.profiles or ())
+        names = frozenset(name_key(name) for pair in pairs for name in pair)
+        return super().wanted_by(desired) | Wanted(profile_names=names)
+
+    def report_missing(self, pair: Pair[DesiredProfile, Profile]) -> None:
+        findings.report_missing(pair)
+
+    def report_differences(self, pair: Pair[DesiredProfile, Profile], live: Profile) -> None:
+        findings.report_differences(pair, live)
+
+    def declared_view(self, view: OrgView, desired: Desired, org: Org | None) -> OrgView:
+        reasons, declared = admin_reasons(desired, org), {name_key(each.name): each for each in desired.profiles or ()}
+        names = {*desired.admin_profiles, *(each.profile for each in view.users if each.profile)}
+        spelt = {name_key(name): name for name in sorted(names)} | {key: each.name for key, each in declared.items()}
+        profiles = (
+            ProfileView(
+                name=name,
+                admin=key in reasons,
+                admin_reason=reasons.get(key),
+                permissions=declared[key].permissions if key in declared else None,
+            )
+            for key, name in sorted(spelt.items())
+        )
+        return replace(view, profiles=tuple(profiles))
+
+    def live_view(self, view: OrgView, comparison: Comparison) -> OrgView:
+        profiles = (
+            ProfileView(
+                name=each.name,
+                admin=each.id in comparison.admin_reasons,
+                admin_reason=comparison.admin_reasons.get(each.id),
+                permissions=None if each.permissions is None else dict(sorted(switches(each).items())),
+            )
+            for each in comparison.profiles
+        )
+        return replace(view, profiles=tuple(profiles))
+
+    def values(self, live: Profile, names: FileNames) -> Values:
+        known = {each.name: each.enabled for each in live.permissions or () if each.id}
+        permissions = {name: known[name] for name in ADMIN_PERMISSIONS if name in known}
+        return {"permissions": permissions} if permissions and not live.builtin_admin else {}
+
+    def accept(
+        self, want: DesiredProfile | None, live: Profile, found: Sequence[Finding], names: FileNames, *, named: bool
+    ) -> Acceptance:
+        changed = {each.field: each.actual == "on" for each in found if each.rule == "wrong-permission"}
+        changed = changed if want else self.values(live, names).get("permissions", {})
+        held = [] if named else [name for name in ADMIN_PERMISSIONS if changed.get(name)]
+        reason = f"make an admin of whoever holds it, through {listed(held)}" if held else ""
+        if held and want is None:
+            return Acceptance(None, (), reason)
+        changed = {name: enabled for name, enabled in changed.items() if name not in held}
+        answered = [each for each in found if want is None or each.field in changed]
+        return Acceptance({"permissions": changed} if changed else {}, answered, reason)
+
+    def updated(self, want: DesiredProfile, values: Values) -> DesiredProfile:
+        changed = {permission_key(name): enabled for name, enabled in values["permissions"].items()}
+        held = {name: changed.pop(permission_key(name), enabled) for name, enabled in want.permissions.items()}
+        new = {name: enabled for name, enabled in values["permissions"].items() if permission_key(name) in changed}
+        return replace(want, permissions=held | new)
+
+    def access_changes(self, old: DesiredProfile | None, new: DesiredProfile, revisions: Revisions) -> Iterator[Said]:
+        names = dict.fromkeys([*new.permissions, *(old.permissions if old else ())])
+        changed = [name for name in names if (old.wants(name) if old else None) != new.wants(name)]
+        if on := [name for name in changed if new.wants(name)]:
+            yield "gain", f"Turns on {listed(on, MOST_NAMES)} for {revisions.held_by(self, [new.name])}."
+        if off := [name for name in changed if new.wants(name) is False]:
+            yield "loss", f"Turns off {listed(off, MOST_NAMES)} for {revisions.held_by(self, [new.name])}."
+        if dropped := [name for name in changed if new.wants(name) is None and old and old.wants(name)]:
+            yield "change", f"No longer has to allow {listed(dropped, MOST_NAMES)}."
+        if new.clone_of and name_key((old and old.clone_of) or "") != name_key(new.clone_of):
+            yield "change", f"If Zoho lacks it, it is created with the permissions of {new.clone_of}."
+
+    def no_longer_checked(self, old: DesiredProfile, new: DesiredProfile) -> Iterable[str]:
+        return (name for name, on in old.permissions.items() if not on and new.wants(name) is None)
+
+    def people_in(self, view: OrgView) -> Iterable[tuple[str, Iterable[str]]]:
+        return ((person.profile, [person.email]) for person in view.active if person.profile)
+
+    def wanted_for(self, plan: Plan) -> Wanted:
+        read = {each.name for each in plan.live.profiles if each.permissions is not None} if plan.live else set()
+        names = frozenset(map(name_key, read | {each.name for each in self.writes(plan)}))
+        return Wanted(profile_names=names, required=frozenset([self.plural] if read else ()))
+
+    def is_whole(self, change: Change) -> bool:
+        return super().is_whole(change) and ("clone_of" in change.change.after) == (change.change.before is None)
+
+    def steps(self, change: Change) -> Iterator[Step[Profile]]:
+        after = change.change.after
+        if "clone_of" in after:
+            yield Clone(self, change, {"clone_of": after["clone_of"]})
+        if after.get("permissions"):
+            yield SetPermissions(self, change, after["permissions"])
+
+    def put(self, org: WorkingOrg, live: Profile) -> None:
+        org.put(self, live)
+        org.count_admins()
+
+    def value(self, target: Profile, key: str, org: WorkingOrg) -> Any:
+        return switches(target)
+
+    def moved_values(self, change: Change, target: Profile, plan: Plan, org: WorkingOrg) -> Iterable[str]:
+        return ()  # a permission is on or off: either the reviewed value or the wanted one
+
+
+PROFILE = ProfileKind()

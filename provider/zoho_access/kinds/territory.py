@@ -1,0 +1,218 @@
+"""Territories: a second tree that gives records to its members."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+
+from msgspec import Struct, field
+from msgspec.structs import replace
+
+from zoho_access.kinds.base.comparison import Comparison
+from zoho_access.kinds.base.directory import FileNames
+from zoho_access.kinds.base.kind import Scopes
+from zoho_access.kinds.base.members import MEMBER_CURES, MEMBER_RULES, USERS, MemberKind, Members, MemberStep
+from zoho_access.kinds.base.object_kind import Pair, presence_rules
+from zoho_access.kinds.base.reader import Reader
+from zoho_access.kinds.base.steps import Phase, Step
+from zoho_access.kinds.base.working_org import WorkingOrg
+from zoho_access.kinds.user.wire import UserPage
+from zoho_access.model import wire
+from zoho_access.model.desired import Desired, DesiredTerritory
+from zoho_access.model.errors import ZohoError
+from zoho_access.model.findings import Location
+from zoho_access.model.org import Member, Org, Territory
+from zoho_access.model.plan import Change
+from zoho_access.model.rules import finding_of, rule_table
+from zoho_access.model.scalars import EMAIL
+from zoho_access.model.shapes import Key, ListOf, Record, Values, unique
+from zoho_access.model.view import OrgView, TerritoryView
+
+_SWITCHED_OFF = ("FEATURE_NOT_ENABLED", "TERRITORY_NOT_ENABLED", "TERRITORY_DISABLED")
+# Zoho names nothing narrower for a territory's members.
+_WRITE_SCOPES = ("ZohoCRM.settings.territories.ALL", "ZohoCRM.users.ALL")
+
+
+class Row(Struct, omit_defaults=True):
+    id: wire.Id
+    name: str
+    manager: wire.Ref | None = None
+    reporting_to: wire.Ref | None = None
+    user_ids: list[wire.Id] | None = None  # ours: Zoho lists the users apart
+
+
+class Page(wire.Page, kw_only=True):
+    rows: list[Row] = field(name="territories")
+
+
+class Stored(Struct, omit_defaults=True):
+    territories_enabled: bool | None = None
+    territories: list[Row] | None = None
+
+
+class TerritoryKind(MemberKind[DesiredTerritory, Territory, Stored]):
+    noun, plural, path = "territory", "territories", "/settings/territories"
+    scopes = Scopes("ZohoCRM.settings.territories.READ", _WRITE_SCOPES, _WRITE_SCOPES)
+    description = "All the territories, by name."
+    shape = Record({"users": Key(ListOf(EMAIL), "All the users in the territory.")}, list_means="users")
+    stored, gap_name, member_types = Stored, plural, {"users": USERS}
+    rules = MEMBER_RULES | rule_table(
+        medium=presence_rules(noun, plural)
+        | {"territories-off": "The file declares territories, but the feature is off in Zoho"}
+    )
+    cures = MEMBER_CURES
+    value_types = {"users": list[str]}
+
+    def declare(self, name: str, location: Location, values: Values) -> DesiredTerritory:
+        return DesiredTerritory(
+            name=name, location=location, users=unique(values["users"]) if "users" in values else None
+        )
+
+    def declared(self, desired: Desired) -> Sequence[DesiredTerritory] | None:
+        return desired.territories
+
+    def with_declared(self, desired: Desired, entries: tuple[DesiredTerritory, ...] | None) -> Desired:
+        return replace(desired, territories=entries)
+
+    def wanted_members(self, want: DesiredTerritory) -> Members | None:
+        return None if want.users is None else {"users": want.users}
+
+    def read(self, zoho: Reader) -> Stored:
+        try:
+            rows = zoho.rows(self.path, Page)
+        except ZohoError as error:
+            if error.code in _SWITCHED_OFF:
+                return Stored(False, [])
+            raise
+        users = [zoho.submit(partial(zoho.rows, f"{self.path}/{row.id}/users", UserPage)) for row in rows]
+        ids = ([str(user.id) for user in found.result()] for found in users)
+        return Stored(True, [replace(row, user_ids=each) for row, each in zip(rows, ids, strict=True)])
+
+    def parse(self, stored: Stored, org: Org) -> Org:
+        if stored.territories_enabled is False:
+            return replace(org, territories=(), territories_enabled=False)
+        gone = {user.id for user in org.users if user.status == "deleted"}  # Zoho may still list them as members
+        territories = tuple(
+            Territory(
+                id=str(row.id),
+                name=row.name,
+                parent_id=wire.id_of(row.reporting_to),
+                manager_id=wire.id_of(row.manager),
+                user_ids=frozenset(map(str, row.user_ids or ())) - gone,
+            )
+            for row in stored.territories or ()
+        )
+        return org if stored.territories is None else replace(org, territories=territories, territories_enabled=True)
+
+    def live(self, org: Org) -> Sequence[Territory] | None:
+        return org.territories
+
+    def with_live(self, org: Org, objects: tuple[Territory, ...] | None) -> Org:
+        return replace(org, territories=objects)
+
+    def is_switched_off(self, org: Org) -> bool:
+        return org.territories_enabled is False
+
+    def members(self, live: Territory) -> Iterable[Member]:
+        return (Member("users", each) for each in live.user_ids)
+
+    def compare(self, comparison: Comparison) -> None:
+        if not self.is_switched_off(comparison.org):
+            super().compare(comparison)
+        elif comparison.desired.territories:
+            message = "The file declares territories, but territory management is off in Zoho."
+            location = comparison.desired.locations.get(self.plural)
+            comparison.report(finding_of(self.rules, "territories-off", "org", message, location=location))
+
+    def report_missing(self, pair: Pair[DesiredTerritory, Territory]) -> None:
+        manual = "A territory needs rules that the file does not hold. Create it in Zoho."
+        pair.report_missing(self.first_members(pair), manual)
+
+    def report_differences(self, pair: Pair[DesiredTerritory, Territory], live: Territory) -> None:
+        pair.propose(*self.member_differences(pair, live))
+
+    def declared_view(self, view: OrgView, desired: Desired, org: Org | None) -> OrgView:
+        territories = tuple(TerritoryView(name=each.name, users=each.users or ()) for each in desired.territories or ())
+        return view if desired.territories is None else replace(view, territories=territories)
+
+    def live_view(self, view: OrgView, comparison: Comparison) -> OrgView:
+        catalog = comparison.catalog(self)
+        territories = tuple(
+            TerritoryView(
+                name=each.name,
+                reports_to=catalog.name_of(each.parent_id),
+                users=tuple(sorted(map(comparison.zoho_email_of, each.user_ids))),
+            )
+            for each in sorted(catalog, key=lambda each: each.name)
+        )
+        return replace(view, territories=territories) if catalog.complete else view
+
+    def values(self, live: Territory, names: FileNames) -> Values:
+        return {"users": names.active_emails(live.user_ids)}
+
+    def people_in(self, view: OrgView) -> Iterable[tuple[str, Iterable[str]]]:
+        return ((each.name, each.users) for each in view.territories or ())
+
+    def steps(self, change: Change) -> Iterable[Step[Territory]]:
+        return [(_Join if joins else _Leave)(self, change, values) for joins, values in self.moves(change)]
+
+    def is_whole(self, change: Change) -> bool:
+        return super().is_whole(change) and change.change.before is not None
+
+
+TERRITORY = TerritoryKind()
+
+
+class _Move(MemberStep[Territory]):
+    def _user_id(self, org: WorkingOrg) -> str:
+        return org.user_id_of(self.values["users"]) or ""
+
+    def _own_territories(self, org: WorkingOrg) -> Iterator[str]:
+        if self._user_id(org) == org.org.current_user_id:
+            yield "The token's own user cannot change their own territories."
+
+    def _in_place(self, org: WorkingOrg) -> tuple[Territory, set[str]]:
+        """The working copy changes its own set in place: a copy for each member would take quadratic time."""
+        territory = self.target(org)
+        ids = territory.user_ids if isinstance(territory.user_ids, set) else set(territory.user_ids)
+        return replace(territory, user_ids=ids), ids
+
+
+class _Join(_Move):
+    def phase(self, org: WorkingOrg) -> Phase:
+        return Phase.JOIN
+
+    def blockers(self, target: Territory, org: WorkingOrg) -> Iterator[str]:
+        if not org.active_user(self.values["users"]):
+            yield f"{self.values['users']} is not an active user."
+        yield from self._own_territories(org)
+
+    def call(self, org: WorkingOrg) -> wire.Call:
+        return wire.Call("PUT", f"{TERRITORY.path}/{self.change.id}/users", {"users": [{"id": self._user_id(org)}]})
+
+    def result(self, org: WorkingOrg, new_id: str) -> Territory:
+        territory, ids = self._in_place(org)
+        ids.add(self._user_id(org))
+        return territory
+
+    def holds_for(self, target: Territory, org: WorkingOrg) -> bool:
+        return self._user_id(org) in target.user_ids
+
+
+class _Leave(_Move):
+    def phase(self, org: WorkingOrg) -> Phase:
+        return Phase.BEFORE_LEAVERS
+
+    def blockers(self, target: Territory, org: WorkingOrg) -> Iterator[str]:
+        yield from self._own_territories(org)
+        if self._user_id(org) == target.manager_id:
+            yield "A territory's manager cannot be taken out of it."
+
+    def call(self, org: WorkingOrg) -> wire.Call:
+        return wire.Call("DELETE", f"{TERRITORY.path}/{self.change.id}/users/{self._user_id(org)}")
+
+    def result(self, org: WorkingOrg, new_id: str) -> Territory:
+        territory, ids = self._in_place(org)
+        ids.discard(self._user_id(org))
+        return territory
+
+    def holds_for(self, target: Territory, org: WorkingOrg) -> bool:
+        return self._user_id(org) not in target.user_ids

@@ -1,0 +1,53 @@
+"""The answers of `who`."""
+
+from collections.abc import Sequence
+
+import msgspec
+
+from zoho_access.access.who_can import Abilities, Holders
+from zoho_access.json_files import readable_json
+from zoho_access.model.org import NotChecked
+from zoho_access.model.text import counted, listed
+from zoho_access.report.terminal import Look, Page, aligned
+
+
+def as_json(answer: Holders | Abilities, gaps: Sequence[NotChecked]) -> str:
+    return readable_json({**msgspec.structs.asdict(answer), "not_checked": gaps}, a_line_each="users")
+
+
+def as_text(answer: Holders | Abilities, gaps: Sequence[NotChecked], look: Look) -> str:
+    page = Page(look)
+    if isinstance(answer, Holders):
+        _holders(page, answer)
+    else:
+        _abilities(page, answer)
+    page.not_checked(gaps)
+    return str(page)
+
+
+def _holders(page: Page, answer: Holders) -> None:
+    several = len(answer.permissions) > 1
+    what = f"any of {listed(answer.permissions)}" if several else answer.permissions[0]
+    page.heading(f"{counted(len(answer.users), 'user has', 'users have')} {what}.")
+    rows = [
+        (
+            each.email + ("" if each.status == "active" else f" ({each.status})"),
+            f"through the profile {each.profile}",
+            listed(each.permissions) if several else "",
+        )
+        for each in answer.users
+    ]
+    for line in aligned(rows):
+        page.add_painted("", line)
+
+
+def _abilities(page: Page, answer: Abilities) -> None:
+    who = f"{answer.name} <{answer.email}>" if answer.name else answer.email
+    page.heading(f"{who}: {answer.status}, role {answer.role}, profile {answer.profile}")
+    if answer.status == "inactive":
+        page.add("Has no access while deactivated.")
+    for access in answer.access:
+        page.add(f"Can {access.what}, through {access.through}.", 2, 2)
+    if answer.permissions:
+        page.heading(f"{counted(len(answer.permissions), 'permission')}, through the profile {answer.profile}:")
+        page.add(", ".join(answer.permissions), 2)
