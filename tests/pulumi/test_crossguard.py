@@ -44,13 +44,15 @@ def test_one_rule_rejects_one_change_in_review_plan_and_preview(tidy, project, p
     commands = [("review", "--base", "HEAD"), ("plan",)]
     project.write(ROSTER)
     for command in commands:
-        cli(*command, "--policy", "policies/crossguard/rules", expect=0)
+        cli(*command, "--policy", "policies/crossguard/_rules.py", expect=0)
     project.up(**pack)
 
     make_admin(file, "Novak", "meta: {owner: null},")
     verdicts = []
     for command in commands:
-        found = cli(*command, "--policy", "policies/crossguard/rules", "--format", "json", expect=2).json["findings"]
+        found = cli(*command, "--policy", "policies/crossguard/_rules.py", "--format", "json", expect=2).json[
+            "findings"
+        ]
         verdicts += [(each["rule"], each["subject"], each["message"]) for each in found if each["source"] == "file"]
     rule, subject, message = verdicts[0]
     assert (rule, subject) == ("admins-have-an-owner", "dara@example.com") and verdicts == [verdicts[0]] * 2
@@ -116,7 +118,9 @@ def test_admins_are_counted_across_rosters_users_and_days_to_come(tidy, project,
 def test_the_pack_says_what_it_could_not_judge(tidy, project, pack, policies):
     pytest.importorskip("regopy")
     rules = 'deny contains "No." if input.resource_changes[_].type == "user"\nwarn contains "Mind this." if true'
-    (policies / "crossguard" / "rules" / "more.rego").write_text(f"package main\n{rules}")
+    (policies / "more.rego").write_text(f"package main\n{rules}")
+    main = policies / "crossguard" / "__main__.py"
+    main.write_text(main.read_text().replace('HERE / "_rules.py"', 'HERE.parent / "more.rego"'))
     project.write("User('bo', email='bo@example.com')")
     text = project.preview(**pack).text
     assert "Rego rules that read input.resource_changes: Not checked" in text
@@ -125,10 +129,11 @@ def test_the_pack_says_what_it_could_not_judge(tidy, project, pack, policies):
 
 def test_a_broken_pack_is_never_a_pass(tidy, project, pack, policies, file):
     project.write(ROSTER)
-    rules = policies / "crossguard" / "rules" / "broken.py"
+    rules = policies / "crossguard" / "_rules.py"
+    original = rules.read_text()
     rules.write_text("from zoho_access import rule\n\n@rule\ndef divides(org):\n    yield str(1 / 0)\n")
     assert "ZeroDivisionError" in project.preview(**pack, ok=False).text
-    rules.unlink()
+    rules.write_text(original)
     (policies / "crossguard" / "controls.yaml").write_text("policies: {max-admin: 3}\n")
     assert "Did you mean 'max-admins'?" in project.preview(**pack, ok=False).text
 
@@ -152,5 +157,6 @@ def test_the_pack_judges_the_plugins_roster(tidy, project, pack, file):
 
 
 def test_the_packs_rules_are_the_tested_examples():
-    rules = list((ROOT / "policies" / "crossguard" / "rules").glob("*.py"))
-    assert rules and all(each.read_text() == (ROOT / "policies" / "python" / each.name).read_text() for each in rules)
+    packed = (ROOT / "policies" / "crossguard" / "_rules.py").read_text()
+    for name in ("admins.py", "outsiders.py"):
+        assert (ROOT / "policies" / "python" / name).read_text().partition("import OrgView, rule\n")[2] in packed
