@@ -1,16 +1,19 @@
 """What the engine says, as lines that Pulumi can print and in the terms that its users know."""
 
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from zoho_access.model.errors import ZohoAccessError
 from zoho_access.model.findings import Finding
 from zoho_access.model.plan import Change, Plan
 from zoho_access.model.text import printable
 from zoho_access.model.wording import Wording
-from zoho_access.pulumi.secret_values import SecretValues
 from zoho_access.pulumi.settings import PULUMI
 from zoho_access.report.entries import Entry, subject_of
 from zoho_access.report.words import describe, shown
+
+if TYPE_CHECKING:
+    from zoho_access.pulumi.secret_values import SecretValues
 
 _MOST_STORED = 30  # `preview --diff` prints every line of an input, and slowly
 
@@ -20,7 +23,7 @@ def safe(text: str) -> str:
     return printable(text).replace("<{%", "<{ %")
 
 
-def explained(error: ZohoAccessError, secrets: SecretValues, wording: Wording = PULUMI) -> str:
+def explained(error: ZohoAccessError, secrets: "SecretValues", wording: Wording = PULUMI) -> str:
     """A message of any length, with no secret in it."""
     return "\n".join(map(safe, secrets.hide(error.worded(wording)).splitlines()))
 
