@@ -98,7 +98,7 @@ class DesiredTerritory(Struct, frozen=True, kw_only=True):
 class Guards(Struct, frozen=True, kw_only=True):
     min_admins: int = 1
     max_removals: int = 10
-    max_removal_percent: float = 25
+    max_removal_percent: int | float = 25  # with `float` alone, a saved 25 would be read back as 25.0
 
 
 class PolicySetting(Struct, frozen=True, kw_only=True):
