@@ -46,7 +46,8 @@ def test_the_json_plan_keeps_the_contract(acme, cli):
         }.items()
     )
     jsonschema.validate(plan, cli("schema", "plan", expect=0).json)
-    assert cli("plan", "--format", "json", "--as-of", "2027-01-10").out == run.out
+    again = cli("plan", "--format", "json", "--as-of", "2027-01-10")
+    assert again.out.replace(again.json["read_at"], plan["read_at"]) == run.out
 
 
 def test_a_snapshot_gives_the_same_plan_and_keeps_only_what_it_needs(acme, cli):

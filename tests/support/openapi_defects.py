@@ -36,6 +36,7 @@ KNOWN_DEFECTS = {
     rf"|{_GROUP}\.sources\[\]\.(subordinates|sub_territories|source\.name): missing"
     r"|(POST|PUT) /settings/roles\S* roles\[\]\.reporting_to\.name: missing"
     rf"|PUT /settings/territories(/{{}})? territories\[\]\.[\w.]+: missing"
+    r"|PUT /settings/modules/{} modules\[\]\.(?!id:)[\w.$]+: missing"  # sent only by tests/kinds/tab.py
     r"|PATCH /settings/fields\S* fields\[\]\.((?!profiles|id:)[\w.]+|profiles\[\]\.name): missing": (
         "A request has the schema of the reply, and so must hold keys that only Zoho can fill in."
     ),
