@@ -49,9 +49,9 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def measure(command, folder=None, env=None, expect=2):
+def measure(command, folder=None, env=None, expect=2, stderr=None):
     started = time.perf_counter()
-    process = subprocess.Popen(command, cwd=folder, env=env, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(command, cwd=folder, env=env, stdout=subprocess.DEVNULL, stderr=stderr)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode != expect:
@@ -165,6 +165,9 @@ def pulumi():
 
 
 if __name__ == "__main__":
+    from tests.benchmarks.large_changes import members, writes
+
     parts = {"speed": speed, "help": start, "scale": scale, "rego": rego, "pulumi": pulumi}
+    parts |= {"writes": writes, "members": members}
     for name in sys.argv[1:] or parts:
         parts[name]()

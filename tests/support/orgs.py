@@ -2,7 +2,7 @@
 
 from textwrap import dedent
 
-from zoho_access.simulator import example_company
+from zoho_access.simulator import example_company, generate_company
 
 # Everybody in `tidy_company`, with room for one more user or key after it.
 TIDY_FILE = """\
@@ -38,3 +38,20 @@ def declare(folder, more="", **users):
 def found(plan):
     """Each finding as (rule, subject), with example.com left off."""
     return [(each.rule, each.subject.removesuffix("@example.com")) for each in plan.findings]
+
+
+def reorg(folder, people, managers=0, *, change="role: Support", edition="enterprise"):
+    """An org whose `people` are all in Sales, and an access.yaml that gives each of them `change`.
+
+    The first `managers` of them lead the others, and cannot move to Support before or after their reports.
+    """
+    company = generate_company(people + 1)
+    company["org"]["license_details"]["paid_type"] = edition
+    boss, *staff = company["users"]
+    ids = {each["name"]: {"id": each["id"]} for each in company["roles"] + company["profiles"]}
+    for number, user in enumerate(staff):
+        manager = None if not managers else boss if number < managers else staff[number % managers]
+        user.update(role=ids["Sales"], profile=ids["Standard"], Reporting_To=manager and {"id": manager["id"]})
+    lines = [f"  {boss['email']}: {{profile: Administrator}}", *(f"  {each['email']}: {{{change}}}" for each in staff)]
+    (folder / "access.yaml").write_text("\n".join(["users:", *lines, ""]), encoding="utf-8")
+    return company

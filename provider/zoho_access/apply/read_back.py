@@ -3,6 +3,7 @@
 import time
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from functools import partial
 from typing import Any
 
 from zoho_access.kinds import kind_of
@@ -10,21 +11,28 @@ from zoho_access.kinds.base.steps import Step
 from zoho_access.kinds.base.working_org import WorkingOrg
 from zoho_access.model.org import User, Wanted
 from zoho_access.model.plan import Change
+from zoho_access.zoho.http import MOST_CONNECTIONS
 from zoho_access.zoho.reader import read_org
+from zoho_access.zoho.threads import Workers
 from zoho_access.zoho.transport import Transport
-from zoho_access.zoho.users import UserReader, is_user_id
+from zoho_access.zoho.users import IDS_PER_CALL, UserReader, is_user_id
 
 
 class ReadBack:
     def __init__(self, org: WorkingOrg, transport: Transport, wanted: Wanted) -> None:
         self.without_effect: list[Step[Any]] = []  # sent, and never seen in a read
         self._org, self._transport, self._wanted = org, transport, wanted
-        self._expected: dict[str, list[Step[Any]]] = defaultdict(list)  # by address
+        self._expected: dict[str, dict[Step[Any], None]] = defaultdict(dict)  # by address, oldest first
+        self._setters: dict[tuple[str, str], set[Step[Any]]] = defaultdict(set)  # by address and part
 
     def expect(self, step: Step[Any]) -> None:
         """Notes a write that may have been made. It takes the place of an earlier one of the same value."""
-        steps = self._expected[step.change.address]
-        steps[:] = [*(each for each in steps if not step.replaces(each)), step]
+        address = step.change.address
+        for part in step.parts():
+            for earlier in filter(step.replaces, self._setters[address, part]):
+                self._expected[address].pop(earlier, None)
+            self._setters[address, part].add(step)
+        self._expected[address][step] = None
 
     def read(self, changes: Iterable[Change]) -> None:
         """Brings the working copy up to date for these changes, once Zoho shows what was written or time is up."""
@@ -51,7 +59,11 @@ class ReadBack:
         if not all(isinstance(target, User) and is_user_id(target.id) for target in targets):
             return False
         ids = {target.id for target in targets if target}
-        users = UserReader(self._transport, lambda: self._wanted.fields).by_ids(sorted(ids))
+        reader, listed = UserReader(self._transport, lambda: self._wanted.fields), sorted(ids)
+        with Workers(MOST_CONNECTIONS) as workers:
+            starts = range(0, len(listed), IDS_PER_CALL)
+            calls = [workers.submit(partial(reader.by_ids, listed[each : each + IDS_PER_CALL])) for each in starts]
+            users = [user for call in calls for user in call.result()]
         if {user.id for user in users} != ids:
             return False
         for user in users:

@@ -1,11 +1,11 @@
 """An apply from start to end: check, write, read back, and say what came of each change."""
 
-from collections.abc import Callable
 from datetime import date
 from typing import NamedTuple
 
 from zoho_access.apply import preflight
-from zoho_access.apply.executor import NO_EFFECT, Executor
+from zoho_access.apply.executor import Executor, Progress
+from zoho_access.apply.sender import NO_EFFECT
 from zoho_access.changes.guards import Allowance
 from zoho_access.kinds import KINDS, kind_of
 from zoho_access.model.dates import today
@@ -13,8 +13,11 @@ from zoho_access.model.errors import ZohoError
 from zoho_access.model.org import Org
 from zoho_access.model.outcome import Outcome, Result
 from zoho_access.model.plan import Change, Plan
+from zoho_access.model.text import listed
 from zoho_access.zoho import scopes
+from zoho_access.zoho.org_details import use_edition
 from zoho_access.zoho.reader import read_org
+from zoho_access.zoho.threads import Stop
 from zoho_access.zoho.transport import Transport
 
 
@@ -35,16 +38,22 @@ def apply(
     org: Org | None = None,
     allowance: Allowance = Allowance(),  # noqa: B008
     day: date | None = None,
-    progress: Callable[[int, int], None] = lambda begun, total: None,
+    progress: Progress = lambda done, total: None,
+    stop: Stop | None = None,
 ) -> Applied:
-    """Raises only before the first write. Pass `org` only if it was read a moment ago."""
+    """Raises only before the first write. Pass `org` only if it was read a moment ago.
+
+    Once `stop` is set no write is begun. Those under way are awaited and read back, so the result is still true.
+    """
     preflight.check_plan(plan, day or today())
     wanted = preflight.wanted_for(plan)
     org = org or read_org(transport, lambda: wanted)
     preflight.check_org(plan, org, allowance)
 
-    executor, total = Executor(plan, org, transport, wanted), len(plan.writes)
-    executor.run(lambda change: progress(len(executor.sent), total))
+    if org.info:
+        use_edition(transport, org.info)  # another transport may have read it
+    executor = Executor(plan, org, transport, wanted, progress, stop or Stop())
+    executor.run()
     unread = None
     try:
         executor.finish()
@@ -61,14 +70,20 @@ def _outcome(change: Change, before: Org, executor: Executor, unread: str | None
         return Outcome(change=change, status="manual", reason=change.manual)
     sent, error = change.address in executor.sent, executor.errors.get(change.address)
     if sent and unread:
-        return Outcome(change=change, status="failed", reason=(error or unread) + _undo_words(change, executor))
+        said = " ".join(filter(None, [error, unread if executor.may_have_written(change) else None])) or unread
+        return Outcome(change=change, status="failed", reason=said + _undo_words(change, executor))
     kind, org = kind_of(change), executor.org
     if sent and (harm := kind.side_effect(change, before, org)):
         return Outcome(change=change, status="failed", reason=f"{error} {harm}" if error else harm)
-    if all(step.holds(org) for step in kind.steps(change)):
+    steps = list(kind.steps(change))
+    missing = [step for step in steps if not step.holds(org)]
+    if not missing:
         return Outcome(change=change, status="done" if sent else "unchanged", reason=kind.remark(change, org))
     halted = executor.halted and f"The apply stopped early. {executor.halted}"
     reason = error or executor.held_up.get(change.address) or halted or NO_EFFECT
+    if halted and executor.may_have_written(change) and len(missing) < len(steps):
+        parts = sorted({part.replace(":", " ", 1) for step in missing for part in step.parts()})
+        reason += f" Part of this change is in place. Still to do: {listed(parts)}."
     reason += _undo_words(change, executor)
     if executor.made_unplanned_admin(change):
         reason += " They are active with their old admin profile now: demote or deactivate them at once."
@@ -79,8 +94,8 @@ def _undo_words(change: Change, executor: Executor) -> str:
     if change.address not in executor.undos:
         return ""
     undo, error = executor.undos[change.address]
-    return (
-        f" {undo.done}."
-        if undo.step.holds(executor.org)
-        else f" {undo.left}, since the undo failed too. {error or NO_EFFECT}"
-    )
+    if undo.step.holds(executor.org):
+        return f" {undo.done}."
+    if change.address in executor.undos_not_sent:
+        return f" {undo.left}, since nothing more was sent."
+    return f" {undo.left}, since the undo failed too. {error or NO_EFFECT}"

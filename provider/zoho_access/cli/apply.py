@@ -1,6 +1,10 @@
 """`zoho-access apply`"""
 
+import os
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
 from pathlib import Path
 
@@ -19,8 +23,10 @@ from zoho_access.model.org import Org
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import counted
 from zoho_access.report import outcome, text
+from zoho_access.zoho.threads import Stop
 
 _SETTLED_BY_A_SAVED_PLAN = {"files": "--file", "fail_on": "--fail-on", "strict": "--strict", "policies": "--policy"}
+_STOPPING = b"\nStopping: no new write is sent. Checking those that were. Press Ctrl-C again to quit at once.\n"
 
 
 def _duration(context: click.Context, parameter: click.Parameter, text: str | None) -> timedelta | None:
@@ -81,9 +87,12 @@ def apply(
     try:
         with (
             open_transport(None, plan.org.datacenter, applying.scopes_for(plan)) as transport,
-            console.progress("Applying") as progress,
+            console.progress("Applying", logged_as="writes") as progress,
+            _stop_on_signal() as stop,
         ):
-            applied = applying.apply(plan, transport, org=org, allowance=allowance, day=terms.day, progress=progress)
+            applied = applying.apply(
+                plan, transport, org=org, allowance=allowance, day=terms.day, progress=progress, stop=stop
+            )
     except KeyboardInterrupt:
         raise ZohoAccessError("Interrupted. Some changes may have been made: run apply again to finish.") from None
     if for_a_program:
@@ -91,6 +100,26 @@ def apply(
     else:
         console.show(outcome.as_text(applied.result, console.look()))
     return applied.result.exit_code
+
+
+@contextmanager
+def _stop_on_signal() -> Iterator[Stop]:
+    """The first Ctrl-C or SIGTERM stops the writes, and lets apply report on them. The second quits."""
+    stop = Stop()
+
+    def handle(*_: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+        with suppress(OSError):
+            os.write(2, _STOPPING)  # the signal may have come in the middle of a write to sys.stderr
+
+    with ExitStack() as restore:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if signal.getsignal(number) not in (signal.SIG_IGN, None):
+                with suppress(ValueError):  # off the main thread
+                    restore.callback(signal.signal, number, signal.signal(number, handle))
+        yield stop
 
 
 def _age_line(plan: Plan) -> str:

@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,8 @@ from zoho_access.files import write_atomically
 from zoho_access.model.errors import ZohoAccessError
 from zoho_access.model.text import printable
 from zoho_access.report.terminal import Look
+
+_FIRST_LINE_SECONDS, _MOST_SECONDS_BETWEEN_LINES = 5, 30
 
 
 def is_terminal(stream: TextIO | None) -> bool:
@@ -61,10 +64,10 @@ def _write(content: str | bytes, err: bool) -> None:
 
 
 @contextmanager
-def progress(description: str) -> Iterator[Callable[[int, int | None], None]]:
-    """A bar on a terminal, and nothing elsewhere."""
-    if not is_terminal(sys.stderr):
-        yield lambda done, total: None
+def progress(description: str, *, logged_as: str | None = None) -> Iterator[Callable[[int, int | None], None]]:
+    """A bar on a terminal. Elsewhere a long run gets a line now and then, if `logged_as` names what is counted."""
+    if not is_terminal(sys.stderr) or (logged_as and os.environ.get("TERM") == "dumb"):
+        yield _progress_lines(description, logged_as) if logged_as else lambda done, total: None
         return
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress
@@ -73,3 +76,17 @@ def progress(description: str) -> Iterator[Callable[[int, int | None], None]]:
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(description, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total and max(total, done))
+
+
+def _progress_lines(description: str, things: str) -> Callable[[int, int | None], None]:
+    pause = _FIRST_LINE_SECONDS
+    due = time.monotonic() + pause
+
+    def update(done: int, total: int | None) -> None:
+        nonlocal pause, due
+        if done and total and time.monotonic() >= due:
+            tell(f"{description}: {done:,} of {total:,} {things}")
+            pause = min(pause * 2, _MOST_SECONDS_BETWEEN_LINES)
+            due = time.monotonic() + pause
+
+    return update

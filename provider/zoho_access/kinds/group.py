@@ -256,9 +256,11 @@ class _Move(MemberStep[Group]):
 
     def _held(self, group: Group, org: WorkingOrg) -> Member | None:
         key, name = self.member
-        if kind := GROUP.member_types[key].kind:  # Zoho may have collapsed the spaces in a name that this plan made
-            name = org.catalog(kind).spelling(name)
-        return next((each for each in group.members if each.kind == key and GROUP.member_name(each, org) == name), None)
+        held, kind = group.members_by_kind.get(key, {}), GROUP.member_types[key].kind
+        if kind is None:
+            return held.get(org.user_id_of(name) or "")
+        name = org.catalog(kind).spelling(name)  # Zoho may have collapsed the spaces in a name that this plan made
+        return next((each for each in held.values() if GROUP.member_name(each, org) == name), None)
 
     def _update(self, org: WorkingOrg, leaver: Member | None = None) -> wire.Call:
         """Every wanted member is sent, and a leaver marked, since Zoho may merge the list or replace it."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from datetime import datetime
+from functools import cached_property
 from typing import Any, Literal
 
 from msgspec import Struct
@@ -117,10 +118,18 @@ class Member(Struct, frozen=True):
     name: str = ""
 
 
-class Group(Struct, frozen=True, kw_only=True):
+class Group(Struct, frozen=True, kw_only=True, dict=True):
     id: str
     name: str
     members: tuple[Member, ...] = ()
+
+    @cached_property
+    def members_by_kind(self) -> dict[str, dict[str, Member]]:
+        """And then by id."""
+        found: dict[str, dict[str, Member]] = {}
+        for member in self.members:
+            found.setdefault(member.kind, {})[member.id] = member
+        return found
 
 
 class Territory(Struct, frozen=True, kw_only=True):

@@ -11,6 +11,10 @@ from zoho_access.zoho.connection import Connection, variable
 from zoho_access.zoho.http import Http, RetryBudget, TransientError
 
 
+class SignInError(ZohoError):
+    """Zoho refused the credentials."""
+
+
 class Grant(msgspec.Struct):
     access_token: str = ""
     refresh_token: str = ""
@@ -76,7 +80,7 @@ def _ask(connection: Connection, form: dict[str, str]) -> Grant:
         return grant
     if grant.error and response.status < 500:
         code = grant.error if re.fullmatch(r"[A-Za-z_ ]{1,32}", grant.error) else "an unknown error"
-        raise ZohoError(f"Zoho refused to sign in ({code}). {_cure(connection, code, form)}", code=code)
+        raise SignInError(f"Zoho refused to sign in ({code}). {_cure(connection, code, form)}", code=code)
     raise TransientError(f"{http.host} sent no token (HTTP {response.status}). Try again. {connection.place_advice}")
 
 

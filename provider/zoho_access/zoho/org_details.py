@@ -56,12 +56,16 @@ def read_org_row(transport: Transport) -> OrgRow:
     """Also lets the transport use the concurrency of the org's edition."""
     page = transport.get("/org", OrgPage).value
     found: OrgRow = never_empty("/org", page.rows if page else [])[0]
-    info = to_info(found)
+    use_edition(transport, to_info(found))
+    return found
+
+
+def use_edition(transport: Transport, info: OrgInfo) -> None:
+    """Lets the transport make as many calls at once as the org's edition allows."""
     # Live orgs add an ending, as in zohooneenterprise.
     editions = (info.edition, info.trial_edition)
     limits = (limit for name, limit in _CONCURRENCY.items() if any(each.startswith(name) for each in editions))
     transport.gate.widen(max(limits, default=0))
-    return found
 
 
 def to_info(org: OrgRow) -> OrgInfo:

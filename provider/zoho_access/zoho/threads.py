@@ -63,6 +63,19 @@ class Workers:
                 self._jobs.put(None)
 
 
+class Stop:
+    """Tells calls that have not begun to stay unsent. It has no lock, so that a signal handler can set it."""
+
+    def __init__(self, outer: "Stop | None" = None) -> None:
+        self._outer, self._is_set = outer, False
+
+    def set(self) -> None:
+        self._is_set = True
+
+    def is_set(self) -> bool:
+        return self._is_set or (self._outer is not None and self._outer.is_set())
+
+
 class ConcurrencyLimit:
     """Keeps the calls under way within a limit, which halves for good when Zoho says that it is too high."""
 
@@ -71,6 +84,10 @@ class ConcurrencyLimit:
         self._inside = 0
         self._narrowed = False
         self._changed = threading.Condition()
+
+    @property
+    def limit(self) -> int:
+        return self._limit
 
     @contextmanager
     def slot(self) -> Iterator[int]:

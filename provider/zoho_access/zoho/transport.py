@@ -15,12 +15,16 @@ from zoho_access.zoho import refusals, scopes
 from zoho_access.zoho.connection import Connection
 from zoho_access.zoho.http import Http, Response, RetryBudget, TransientError
 from zoho_access.zoho.recording import Recording
-from zoho_access.zoho.threads import ConcurrencyLimit
+from zoho_access.zoho.threads import ConcurrencyLimit, Stop
 from zoho_access.zoho.tokens import Tokens
 
 _Shape = TypeVar("_Shape")
 _LEAST_CONCURRENCY = 5  # the free edition's, which holds until the org says more
 _MOST_RENEWALS = 2  # the first may only swap one stale token for another from the cache
+
+
+class NotSentError(Exception):
+    """The call was told to stop before Zoho had taken it."""
 
 
 class Reply(NamedTuple, Generic[_Shape]):
@@ -66,20 +70,30 @@ class Transport:
             except TransientError as fault:
                 retries.wait_or_raise(fault)
 
-    def call(self, method: str, path: str, headers: Mapping[str, str], **content: Any) -> Response:
-        """One call, sent again only after refusals which prove that Zoho did nothing."""
+    def call(
+        self, method: str, path: str, headers: Mapping[str, str], stop: Stop | None = None, **content: Any
+    ) -> Response:
+        """One call, sent again only after refusals which prove that Zoho did nothing.
+
+        Calls that share `stop` are not sent once it is set, and the one that finds the credits spent sets it.
+        """
+        stop = stop or Stop()
         retries = RetryBudget(self.connection.timeout)
         token = self._tokens.get()
         renewals = itertools.count()
         while True:
             with self.gate.slot() as limit:
+                if stop.is_set():
+                    raise NotSentError
                 with self._counting:
                     self.calls += 1
                 signed = {**headers, "Authorization": f"Zoho-oauthtoken {token}"}
                 response = self._send(method, path, signed, content)
-            if response.status < 400:
-                return response
-            error = self.explain(method, path, response)
+                if response.status < 400:
+                    return response
+                error = self.explain(method, path, response)
+                if error.code in (refusals.CREDITS_SPENT, refusals.API_ACCESS_OFF):
+                    stop.set()  # before a waiting call gets this slot
             if error.code == refusals.BUSY:
                 self.gate.narrow(limit)
                 retries.wait_or_raise(error)

@@ -19,7 +19,7 @@ from zoho_access.zoho.threads import Workers
 from zoho_access.zoho.transport import Transport
 
 Progress = Callable[[int, int | None], None]  # users read so far, and of how many
-_IDS_PER_CALL = 100
+IDS_PER_CALL = 100
 _MOST_PAGES_AHEAD = 64  # their bodies wait in memory
 _CLOCK_SLACK = timedelta(seconds=2)
 
@@ -49,8 +49,8 @@ class UserReader:
     ) -> list[User]:
         wanted = list(dict.fromkeys(map(_checked_id, ids)))
         found: list[User] = []
-        for start in range(0, len(wanted), _IDS_PER_CALL):
-            batch = ",".join(wanted[start : start + _IDS_PER_CALL])
+        for start in range(0, len(wanted), IDS_PER_CALL):
+            batch = ",".join(wanted[start : start + IDS_PER_CALL])
             listing = self._listing(user_type, modified_since, ids=batch)
             found += settle("/users", lambda listing=listing: (self._users(listing), True))  # type: ignore[misc]
         return found

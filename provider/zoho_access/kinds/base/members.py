@@ -102,7 +102,8 @@ class MemberKind(ObjectKind[Want, Live, Stored], Protocol):
         self, want: Want | None, live: Live, found: Sequence[Finding], names: FileNames, *, named: bool
     ) -> Acceptance:
         of_members = [each for each in found if each.field in self.member_types]
-        others = super().accept(want, live, [each for each in found if each not in of_members], names, named=named)
+        rest = [each for each in found if each.field not in self.member_types]
+        others = super().accept(want, live, rest, names, named=named)
         if want is None:
             return others
         before, values = self.wanted_members(want) or {}, others.values or {}

@@ -46,6 +46,13 @@ class Blocker(NamedTuple):
     reason: str
 
 
+class Footprint(NamedTuple):
+    """The objects that a step involves, by id. Two steps go together if neither changes what the other involves."""
+
+    changes: frozenset[str]
+    reads: frozenset[str] = frozenset()  # all that its blockers, its call and Zoho's verdict on it depend on
+
+
 @dataclass(eq=False)
 class Step(ABC, Generic[Live]):
     kind: "Kind[Live]"
@@ -100,6 +107,10 @@ class Step(ABC, Generic[Live]):
         """Whether it should let other steps go first, though nothing blocks it."""
         return False
 
+    def footprint(self, org: WorkingOrg) -> Footprint | None:
+        """For a step that may be sent together with others. With None it is sent alone, in its turn."""
+        return None
+
     def can_lock_out(self) -> bool:
         """Whether it can take from somebody the right to make changes."""
         return False
@@ -116,7 +127,7 @@ class Step(ABC, Generic[Live]):
         return False
 
     def replaces(self, earlier: "Step[Live]") -> bool:
-        """Whether an earlier step of the same change can no longer be expected to hold."""
+        """Whether an earlier step of the same change that shares a `part` with it can no longer be expected to hold."""
         return False
 
     def fallback(self, error: ZohoError) -> "Step[Live] | None":

@@ -152,9 +152,8 @@ class UserKind(Kind[User]):
     def undo(self, change: Change, org: WorkingOrg) -> Undo[User] | None:
         after, user = change.change.after, self.target(change, org) if change.undo else None
         if user and "status" not in change.undo and not user.manager_id:
-            return Undo(
-                steps.Edit(self, change, change.undo), "Their manager was put back", "They are left without a manager"
-            )
+            left = f"They are left without a manager (it was {change.undo.get('reports_to')})"
+            return Undo(steps.Edit(self, change, change.undo), "Their manager was put back", left)
         placed = not user or all(self.has(user, key, after[key], org) for key in after.keys() & {"role", "profile"})
         if placed or "status" not in change.undo:
             return None

@@ -7,7 +7,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from zoho_access.kinds.base.kind import Kind
-from zoho_access.kinds.base.steps import Creation, Phase, Step, Update
+from zoho_access.kinds.base.steps import Creation, Footprint, Phase, Step, Update
 from zoho_access.kinds.base.working_org import WorkingOrg
 from zoho_access.kinds.user import blockers
 from zoho_access.kinds.user.values import has, resolved, value_of
@@ -122,6 +122,24 @@ class Edit(UserStep, Update[User]):
         demoted = "profile" in self.values and not org.is_admin_profile(org.profiles.named(self.values["profile"]))
         return len(org.admin_ids) - (demoted and target.id in org.admin_ids)
 
+    def footprint(self, org: WorkingOrg) -> Footprint | None:
+        """Whatever bears on admin rights, on a licence or on who has which email is sent alone."""
+        user = self.kind.target(self.change, org)
+        if user is None or org.is_admin(user) or "email" in self.values or self.phase(org) is not Phase.EDITS:
+            return None
+        moves = self.values.keys() & {"role", "reports_to"}
+        return Footprint(frozenset([user.id]), frozenset(self._managers(user, org) if moves else ()))
+
+    def _managers(self, user: User, org: WorkingOrg) -> set[str]:
+        """The old and the new one. A report's step names this user in turn, so the two never go together."""
+        above = org.user(self.change.change.after.get("reports_to") or "")
+        found: set[str] = set()
+        while above and above.id not in found:
+            found.add(above.id)
+            # Only somebody who has reports can close a circle, through anybody further up.
+            above = org.users.get(above.manager_id or "") if org.reports.get(user.id) else None
+        return found | {user.manager_id} if user.manager_id else found
+
     def can_lock_out(self) -> bool:
         return "profile" in self.values and self.change.change.before is not None
 
@@ -164,7 +182,7 @@ class Deactivate(UserStep, Update[User]):
             yield "The super admin cannot be deactivated. Hand that over in Zoho first."
 
     def admins_left(self, target: User, org: WorkingOrg) -> int:
-        return len(org.admin_ids - {target.id})
+        return len(org.admin_ids) - (target.id in org.admin_ids)
 
     def is_early(self, org: WorkingOrg, pending: Iterable[Step[Any]], others_in_change: int) -> bool:
         return others_in_change > 0  # a deactivated user cannot be edited
