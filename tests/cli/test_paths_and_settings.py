@@ -170,6 +170,7 @@ OTHERS = ["HOME", "XDG_CACHE_HOME", "GITHUB_OUTPUT", "GITHUB_STEP_SUMMARY", "REQ
 OTHERS += ["HTTP_PROXY", "NO_PROXY", "COLUMNS", "TERM", "FORCE_COLOR", "NO_COLOR"]
 
 
+@pytest.mark.parametrize("probing", [True], ids=["probing"])  # an odd address makes odd requests
 @pytest.mark.parametrize("name", SETTINGS + OTHERS)
 def test_no_setting_is_a_bug(run, traps, tidy, monkeypatch, name):
     monkeypatch.setenv("ZOHO_ACCESS_TIMEOUT", "1")
