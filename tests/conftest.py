@@ -17,6 +17,37 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# `make check` leaves out the tests whose id starts with one of these texts.
+NEED_A_PROGRAM = (
+    "tests/pipelines/",
+    "tests/policy/test_examples.py",
+    "tests/policy/test_rego",
+    "tests/pulumi/",
+    "tests/report/test_html.py",
+)
+TAKE_LONG = (  # see `pytest --durations=50`
+    "tests/access_file/test_accept_command.py",
+    "tests/access_file/test_limits.py",
+    "tests/apply/test_faults.py",
+    "tests/apply/test_properties.py",
+    "tests/cli/test_first_contact.py",
+    "tests/cli/test_install.py",
+    "tests/cli/test_paths_and_settings.py",
+    "tests/kinds/test_new_kind.py",
+    "tests/report/test_end_to_end.py",
+    "tests/review/test_review.py",
+    "tests/simulator/test_contract_suite.py",
+    "tests/zoho/test_failing_closed.py",
+    "tests/zoho/test_sign_in.py::test_sixteen_runs_at_once",
+)
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith(NEED_A_PROGRAM + TAKE_LONG):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(autouse=True)
 def isolated(monkeypatch, tmp_path_factory):
