@@ -1,7 +1,7 @@
 """A kind that the package does not know: the label of each module's tab. Run it as the command line."""
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from msgspec import Struct, field
 from msgspec.structs import replace
@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from zoho_access.cli import main
 from zoho_access.kinds import register
 from zoho_access.kinds.base.directory import FileNames
+from zoho_access.kinds.base.grants import Grant
 from zoho_access.kinds.base.kind import Scopes
 from zoho_access.kinds.base.object_kind import ObjectKind, Pair, Said, presence_rules
 from zoho_access.kinds.base.reader import Reader
@@ -22,6 +23,7 @@ from zoho_access.model.plan import Change
 from zoho_access.model.rules import rule_table
 from zoho_access.model.scalars import TEXT
 from zoho_access.model.shapes import Key, Record, Values
+from zoho_access.model.view import OrgView
 
 
 class DesiredTab(Struct, frozen=True):
@@ -72,6 +74,9 @@ class TabKind(ObjectKind[DesiredTab, Tab, Stored]):
 
     def values(self, live: Tab, names: FileNames) -> Values:
         return {"label": live.label}
+
+    def grants(self, view: OrgView, asked: Collection[str]) -> Iterable[Grant]:
+        return ()
 
     def access_changes(self, old: DesiredTab | None, new: DesiredTab, revisions: Revisions) -> Iterable[Said]:
         return ()

@@ -1,15 +1,18 @@
 """Answers who can do a thing, and what one person can do."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from msgspec import Struct
 
-from zoho_access.kinds.group import GROUP
+from zoho_access.access.model import access_of, kind_giving
+from zoho_access.kinds import KINDS
+from zoho_access.kinds.base.grants import names_in
+from zoho_access.kinds.profile.grants import PERMISSION
 from zoho_access.model.desired import permission_key, permission_matches
 from zoho_access.model.errors import ZohoAccessError
-from zoho_access.model.group_members import GroupMembers, below
 from zoho_access.model.text import did_you_mean, email_key, listed
-from zoho_access.model.view import GroupView, OrgView, Person, ProfileView
+from zoho_access.model.view import OrgView, Person, ProfileView
 
 
 class Holder(Struct, frozen=True):
@@ -54,8 +57,10 @@ def who_can(view: OrgView, question: str, *, whole: bool = True) -> Holders:
         hint = did_you_mean(permission_key(question), known) or " A * stands for any text, as in 'Export_*'."
         among = "" if whole else " among those that Zoho sent, and it left some out"
         raise ZohoAccessError(f"No profile has a permission '{question}'{among}.{hint}")
-    granted = {each.name: [name for name in asked if (each.permissions or {}).get(name)] for each in view.profiles}
-    holders = (Holder(p.email, p.status, p.profile, granted[p.profile]) for p in view.active if p.profile)
+    words = {f"{PERMISSION}:{name}" for name in asked}
+    sharing = {person.access: person for person in view.users}
+    granted = {key: sorted(names_in(view.can(person) & words, PERMISSION)) for key, person in sharing.items()}
+    holders = (Holder(p.email, p.status, p.profile, granted[p.access]) for p in view.active if p.profile)
     return Holders(asked, [holder for holder in holders if holder.permissions])
 
 
@@ -66,7 +71,7 @@ def what_can(view: OrgView, email: str) -> Abilities:
         raise ZohoAccessError(f"Zoho has no user '{email}'.{hint}")
     person = max(rows, key=lambda each: (each.admin, each.active))
     profile = next((each for each in view.profiles if each.name == person.profile), ProfileView(name=""))
-    enabled = None if profile.permissions is None else [name for name, on in profile.permissions.items() if on]
+    enabled = None if profile.permissions is None else sorted(names_in(view.can(person), PERMISSION))
     return Abilities(
         email=person.email,
         name=person.name,
@@ -75,30 +80,16 @@ def what_can(view: OrgView, email: str) -> Abilities:
         profile=person.profile,
         admin=person.admin,
         permissions=enabled if person.active else [],
-        access=list(_access(view, person, profile)) if person.active else [],
+        access=list(_access(view, person)) if person.active else [],
     )
 
 
-def _access(view: OrgView, person: Person, profile: ProfileView) -> Iterator[Access]:
-    if person.admin:
-        yield Access("administer the org", f"the profile {profile.name}, which {profile.admin_reason}")
-    roles, territories = view.roles or (), view.territories or ()
-    if person.role and (under := below(roles, person.role)):
-        yield Access(f"see the records of {listed(under, len(under))}", f"the role {person.role}, which is above")
-    if any(each.name == person.role and each.share_with_peers for each in roles):
-        yield Access("see the records of peers", f"the role {person.role}, which shares among its holders")
+def _access(view: OrgView, person: Person) -> Iterator[Access]:
+    ways = access_of(view).ways(person)
+    for kind in KINDS.values():
+        by_way = defaultdict(list)
+        for word in (word for word in ways if kind_giving(word) is kind):
+            by_way[listed(ways[word])].append(word)
+        yield from (Access(what, way) for way, words in by_way.items() for what in kind.abilities(words))
     if reports := [each.email for each in view.active if each.reports_to == person.email]:
         yield Access(f"act as the manager of {listed(reports, 10)}", "the reporting lines")
-    groups = view.groups or ()
-    reach = GroupMembers({each.name: each.members for each in groups}, view.users, roles, territories)
-    for group in (each for each in groups if person.email in each.users):
-        yield Access(f"see what is shared with the group {group.name}", listed(_ways_in(group, person, reach)))
-    for territory in (each for each in territories if person.email in each.users):
-        under = below(territories, territory.name)
-        yield Access(f"work in {listed([territory.name, *under], 10)}", f"membership of the territory {territory.name}")
-
-
-def _ways_in(group: GroupView, person: Person, reach: GroupMembers) -> Iterator[str]:
-    for kind, names in (group.members or {}).items():
-        for name in (name for name in names if person.email in reach.users_through(kind, name)):
-            yield "their own membership" if kind == "users" else GROUP.describe(kind, name)

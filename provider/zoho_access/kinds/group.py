@@ -1,6 +1,6 @@
 """Groups: named sets of users, roles, territories and other groups, with which records can be shared."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
 from msgspec import Struct, field
@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from zoho_access.kinds.base.comparison import Comparison
 from zoho_access.kinds.base.directory import FileNames
+from zoho_access.kinds.base.grants import ACCESS, NOBODY, Access, Grant, holds
 from zoho_access.kinds.base.kind import Reference, Scopes
 from zoho_access.kinds.base.members import (
     MEMBER_CURES,
@@ -21,6 +22,7 @@ from zoho_access.kinds.base.members import (
 from zoho_access.kinds.base.object_kind import Pair, presence_rules
 from zoho_access.kinds.base.reader import Reader
 from zoho_access.kinds.base.steps import Creation, Phase, Step
+from zoho_access.kinds.base.tree import unplaced, within
 from zoho_access.kinds.base.working_org import WorkingOrg
 from zoho_access.kinds.role import ROLE
 from zoho_access.kinds.territory import TERRITORY
@@ -28,7 +30,6 @@ from zoho_access.model import wire
 from zoho_access.model.desired import Desired, DesiredGroup
 from zoho_access.model.errors import ZohoError
 from zoho_access.model.findings import Location
-from zoho_access.model.group_members import GroupMembers
 from zoho_access.model.org import Group, Member, Org, Wanted
 from zoho_access.model.plan import Change, Plan
 from zoho_access.model.rules import rule_table
@@ -85,6 +86,7 @@ class GroupKind(MemberKind[DesiredGroup, Group, Stored]):
     stored, gap_name, refers_to = Stored, plural, (ROLE, TERRITORY)
     rules = MEMBER_RULES | rule_table(medium=presence_rules(noun, plural))
     cures = MEMBER_CURES | {"missing-group": ("gain", "create it")}
+    words = ("group",)
     value_types = dict.fromkeys(_KEYS, list[str])
 
     def __init__(self) -> None:
@@ -186,8 +188,35 @@ class GroupKind(MemberKind[DesiredGroup, Group, Stored]):
     def updated(self, want: DesiredGroup, values: Values) -> DesiredGroup:
         return replace(want, members=(want.members or {}) | values)
 
-    def people_in(self, view: OrgView) -> Iterable[tuple[str, Iterable[str]]]:
-        return ((each.name, each.users) for each in view.groups or ())
+    def grants(self, view: OrgView, asked: Collection[str]) -> Iterator[Grant]:
+        for group in view.groups or ():
+            member = holds(self.noun, group.name)
+            yield from (Grant(NOBODY, member), Grant(member, self.subject(group.name)))
+            if group.members is None:
+                yield Grant(ACCESS, member, sure=False)
+            for key, names in (group.members or {}).items():
+                if (kind := self.member_types[key].kind) is None:
+                    yield Grant(names, member, "their own membership")
+                    continue
+                token = within if key in _WITH_CHILDREN.values() else holds
+                yield from (Grant(token(kind.noun, name), member, self.describe(key, name)) for name in names)
+                if names and token is within:
+                    yield Grant(unplaced(kind.noun), member, sure=False)
+                if names and kind is TERRITORY and not kind.is_in(view):
+                    yield Grant(ACCESS, member, sure=False)
+
+    def plain(self, word: str) -> str:
+        return f"the group {word.partition(':')[2]}"
+
+    def abilities(self, words: Sequence[str]) -> Iterable[str]:
+        return (f"see what is shared with {self.plain(word)}" for word in words)
+
+    def is_in(self, view: OrgView) -> bool:
+        return view.groups is not None
+
+    def uncovered(self, view: OrgView) -> Iterable[str]:
+        left_open = (f"who is in the group {each.name}" for each in view.groups or () if each.members is None)
+        return [*super().uncovered(view), *left_open]
 
     def wanted_for(self, plan: Plan) -> Wanted:
         keys = {key for change in self.writes(plan) for key in change.change.after}
@@ -348,9 +377,10 @@ def _source(member: Member) -> Values:
 
 
 def _with_groups(view: OrgView, members: Mapping[str, Members | None]) -> OrgView:
-    reach = GroupMembers(members, view.users, view.roles or (), view.territories or ())
-    groups = (
-        GroupView(name=name, members=None if held is None else dict(held), users=tuple(sorted(reach.users_in(name))))
-        for name, held in sorted(members.items())
-    )
-    return replace(view, groups=tuple(groups))
+    groups = [
+        GroupView(name=name, members=None if held is None else dict(held)) for name, held in sorted(members.items())
+    ]
+    view = replace(view, groups=tuple(groups))
+    access = Access(view, (grant for kind in (*GROUP.refers_to, GROUP) for grant in kind.grants(view, ())))
+    filled = (replace(each, users=tuple(access.people_with(holds(GROUP.noun, each.name)))) for each in groups)
+    return replace(view, groups=tuple(filled))

@@ -1,6 +1,6 @@
 """Roles: the tree that decides whose records somebody sees."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -12,12 +12,13 @@ from zoho_access.kinds.base.comparison import Comparison
 from zoho_access.kinds.base.differences import Record as Compared
 from zoho_access.kinds.base.differences import differing
 from zoho_access.kinds.base.directory import Directory, FileNames
+from zoho_access.kinds.base.grants import ACCESS, NOBODY, Access, Grant, holds, names_in, unlisted
 from zoho_access.kinds.base.kind import Reference, Scopes, left_open
 from zoho_access.kinds.base.object_kind import ObjectKind, Pair, Said, presence_rules
 from zoho_access.kinds.base.reader import Reader
 from zoho_access.kinds.base.revisions import Revisions
 from zoho_access.kinds.base.steps import Creation, Phase, Step, Update
-from zoho_access.kinds.base.tree import check_tree, parent_values
+from zoho_access.kinds.base.tree import check_tree, parent_values, placing_grants
 from zoho_access.kinds.base.working_org import WorkingOrg
 from zoho_access.model import wire
 from zoho_access.model.desired import Desired, DesiredRole
@@ -68,6 +69,7 @@ class RoleKind(ObjectKind[DesiredRole, Role, Stored]):
         "wrong-peer-sharing": ("change", "set its sharing with peers as the file says"),
         "missing-role": ("gain", "create it"),
     }
+    words = ("role",)
     value_types = {"reports_to": str, "share_with_peers": bool}
 
     def declare(self, name: str, location: Location, values: Values) -> DesiredRole:
@@ -133,7 +135,7 @@ class RoleKind(ObjectKind[DesiredRole, Role, Stored]):
             if key == "reports_to":
                 rule, actual, desired = "moved-role", held[key], wanted[key]
                 message = f"Is under {actual or 'no role'} in Zoho, should be under {desired or 'no role'}."
-                message += _widening(comparison, live, desired)
+                message += _widening(comparison, live)
             else:
                 rule, actual, desired = "wrong-peer-sharing", *("on" if each[key] else "off" for each in (held, wanted))
                 message = f"Sharing with peers is {actual} in Zoho, should be {desired}."
@@ -163,7 +165,7 @@ class RoleKind(ObjectKind[DesiredRole, Role, Stored]):
             place = f"{'Moves' if old and old.reports_to is not None else 'Is'} " + (
                 f"under {new.reports_to}." if new.reports_to else "to the top." if old else "at the top."
             )
-            was, now = (_above(new.name, each) for each in (revisions.before, revisions.after))
+            was, now = (_seeing(new.name, each) for each in (revisions.then, revisions.now))
             wider, narrower = [now[key] for key in now if key not in was], [was[key] for key in was if key not in now]
             if wider:
                 yield "gain", f"{place} Its records open to {listed(wider)} ({revisions.held_by(self, wider)})."
@@ -187,8 +189,37 @@ class RoleKind(ObjectKind[DesiredRole, Role, Stored]):
         if new.share_with_peers is None is not old.share_with_peers:
             yield "sharing with peers"
 
-    def people_in(self, view: OrgView) -> Iterable[tuple[str, Iterable[str]]]:
-        return ((person.role, [person.email]) for person in view.active if person.role)
+    def grants(self, view: OrgView, asked: Collection[str]) -> Iterator[Grant]:
+        roles = view.roles or ()
+        parents = {each.name: each.reports_to for each in roles}
+        listed_keys = set(map(name_key, parents))
+        others = {*(person.role for person in view.users), *parents.values()}
+        parents |= {name: None for name in sorted(filter(None, others)) if name_key(name) not in listed_keys}
+        yield from placing_grants(self.noun, parents.items())
+        for name in parents:
+            yield Grant(holds("role", ""), holds("role", name), sure=False)
+            yield Grant(holds("role", name), f"above:{name}", f"the role {name}, which is above")
+        for role in roles:
+            word = self.subject(role.name)
+            yield Grant(NOBODY, word)
+            if role.reports_to != "":
+                seeing, sure = (f"above:{role.reports_to}", True) if role.reports_to else (ACCESS, False)
+                yield from (Grant(seeing, each, sure=sure) for each in (word, f"above:{role.name}"))
+            if role.share_with_peers is not False:
+                through = f"the role {role.name}, which shares among its holders"
+                yield Grant(holds("role", role.name), word, through, sure=bool(role.share_with_peers))
+        yield from (unlisted("role", name) for name in parents if name_key(name) not in listed_keys)
+        if any(each.reports_to is None for each in roles):
+            yield from (unlisted("role", each.name) for each in roles)
+
+    def plain(self, word: str) -> str:
+        return f"the records of {word.partition(':')[2]}"
+
+    def abilities(self, words: Sequence[str]) -> Iterable[str]:
+        return [f"see the records of {listed(names_in(words, 'role'), len(words))}"]
+
+    def is_in(self, view: OrgView) -> bool:
+        return view.roles is not None
 
     def wanted_for(self, plan: Plan) -> Wanted:
         return Wanted(required=frozenset([self.plural] if plan.live and plan.live.roles is not None else ()))
@@ -278,19 +309,25 @@ def _compared(values: Values) -> Compared:
     return {key: name_key(value) if isinstance(value, str) else value for key, value in values.items()}
 
 
-def _above(name: str, desired: Desired) -> dict[str, str]:
-    """The roles that see this one's records, by name key."""
-    parents, found = {name_key(each.name): each.reports_to for each in desired.roles or ()}, dict[str, str]()
-    while (parent := parents.get(name_key(name))) and name_key(parent) not in found:
-        found[name_key(parent)] = name = parent
-    return found
+def _seeing(name: str, access: Access) -> dict[str, str]:
+    """The other roles whose holders see this one's records, by name key."""
+    found = access.holders_with(ROLE.noun, ROLE.subject(name))
+    return {name_key(each): each for each in found if name_key(each) != name_key(name)}
 
 
-def _widening(comparison: Comparison, role: Role, wanted_parent: str) -> str:
+def _widening(comparison: Comparison, role: Role) -> str:
     """Whose view is wider where the role is now, and whose would be where the file puts it."""
-    now = [comparison.roles.name_of(each) for each in ancestors(comparison.roles, role.id)]
-    then = _declared_chain(comparison, wanted_parent)
-    sentences = ""
+    roles = comparison.roles
+    parents = {each.name: _values(each, comparison)["reports_to"] for each in roles}
+    placed = (want for want in comparison.desired.roles or () if want.reports_to is not None)
+    wanted = {roles.spelling(want.name): want.reports_to and roles.spelling(want.reports_to) for want in placed}
+
+    def seeing(tree: Mapping[str, str | None]) -> list[str]:
+        nodes = tuple(RoleView(name=name, reports_to=parent) for name, parent in tree.items())
+        view = OrgView(source="zoho", as_of=comparison.day, users=(), roles=nodes)
+        return list(_seeing(role.name, Access(view, ROLE.grants(view, ()))).values())
+
+    now, then, sentences = seeing(parents), seeing(parents | wanted), ""
     for names, others, words in ((now, then, "Now, "), (then, now, "Once it is moved, ")):
         if extra := [name for name in names if name not in others]:
             people = [
@@ -303,13 +340,3 @@ def _widening(comparison: Comparison, role: Role, wanted_parent: str) -> str:
                 f" {words}{listed(extra)} ({who}) can also see the records of {role.name} and its subordinates."
             )
     return sentences
-
-
-def _declared_chain(comparison: Comparison, name: str) -> list[str]:
-    parents = {name_key(want.name): want.reports_to for want in comparison.desired.roles or ()}
-    chain: list[str] = []
-    while name and (name := comparison.roles.spelling(name)) not in chain:
-        chain.append(name)
-        parent, role = parents.get(name_key(name)), comparison.roles.named(name)
-        name = comparison.roles.name_of(role.parent_id or "") if parent is None and role else parent or ""
-    return chain

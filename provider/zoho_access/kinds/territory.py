@@ -1,6 +1,6 @@
 """Territories: a second tree that gives records to its members."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import partial
 
 from msgspec import Struct, field
@@ -8,11 +8,13 @@ from msgspec.structs import replace
 
 from zoho_access.kinds.base.comparison import Comparison
 from zoho_access.kinds.base.directory import FileNames
+from zoho_access.kinds.base.grants import ACCESS, Grant, holds, names_in
 from zoho_access.kinds.base.kind import Scopes
 from zoho_access.kinds.base.members import MEMBER_CURES, MEMBER_RULES, USERS, MemberKind, Members, MemberStep
 from zoho_access.kinds.base.object_kind import Pair, presence_rules
 from zoho_access.kinds.base.reader import Reader
 from zoho_access.kinds.base.steps import Phase, Step
+from zoho_access.kinds.base.tree import placing_grants
 from zoho_access.kinds.base.working_org import WorkingOrg
 from zoho_access.kinds.user.wire import UserPage
 from zoho_access.model import wire
@@ -24,6 +26,7 @@ from zoho_access.model.plan import Change
 from zoho_access.model.rules import finding_of, rule_table
 from zoho_access.model.scalars import EMAIL
 from zoho_access.model.shapes import Key, ListOf, Record, Values, unique
+from zoho_access.model.text import listed
 from zoho_access.model.view import OrgView, TerritoryView
 
 _SWITCHED_OFF = ("FEATURE_NOT_ENABLED", "TERRITORY_NOT_ENABLED", "TERRITORY_DISABLED")
@@ -59,6 +62,7 @@ class TerritoryKind(MemberKind[DesiredTerritory, Territory, Stored]):
         | {"territories-off": "The file declares territories, but the feature is off in Zoho"}
     )
     cures = MEMBER_CURES
+    words = ("territory",)
     value_types = {"users": list[str]}
 
     def declare(self, name: str, location: Location, values: Values) -> DesiredTerritory:
@@ -130,7 +134,10 @@ class TerritoryKind(MemberKind[DesiredTerritory, Territory, Stored]):
         pair.propose(*self.member_differences(pair, live))
 
     def declared_view(self, view: OrgView, desired: Desired, org: Org | None) -> OrgView:
-        territories = tuple(TerritoryView(name=each.name, users=each.users or ()) for each in desired.territories or ())
+        territories = tuple(
+            TerritoryView(name=each.name, users=each.users or (), complete=each.users is not None)
+            for each in desired.territories or ()
+        )
         return view if desired.territories is None else replace(view, territories=territories)
 
     def live_view(self, view: OrgView, comparison: Comparison) -> OrgView:
@@ -148,8 +155,32 @@ class TerritoryKind(MemberKind[DesiredTerritory, Territory, Stored]):
     def values(self, live: Territory, names: FileNames) -> Values:
         return {"users": names.active_emails(live.user_ids)}
 
-    def people_in(self, view: OrgView) -> Iterable[tuple[str, Iterable[str]]]:
-        return ((each.name, each.users) for each in view.territories or ())
+    def grants(self, view: OrgView, asked: Collection[str]) -> Iterator[Grant]:
+        territories, in_any = view.territories or (), "in-a-territory"
+        yield from placing_grants(self.noun, ((each.name, each.reports_to) for each in territories))
+        for each in territories:
+            member, word = holds(self.noun, each.name), self.subject(each.name)
+            yield Grant(each.users, member, f"membership of the territory {each.name}")
+            yield from (Grant(member, word), Grant(member, in_any))
+            if not each.complete:
+                yield Grant(ACCESS, member, sure=False)
+            if each.reports_to != "":
+                yield Grant(
+                    self.subject(each.reports_to) if each.reports_to else in_any, word, sure=bool(each.reports_to)
+                )
+
+    def plain(self, word: str) -> str:
+        return f"the territory {word.partition(':')[2]}"
+
+    def abilities(self, words: Sequence[str]) -> Iterable[str]:
+        return [f"work in {listed(names_in(words, self.noun), 10)}"]
+
+    def is_in(self, view: OrgView) -> bool:
+        return view.territories is not None
+
+    def uncovered(self, view: OrgView) -> Iterable[str]:
+        left_open = (f"who is in the territory {each.name}" for each in view.territories or () if not each.complete)
+        return [*super().uncovered(view), *left_open]
 
     def steps(self, change: Change) -> Iterable[Step[Territory]]:
         return [(_Join if joins else _Leave)(self, change, values) for joins, values in self.moves(change)]

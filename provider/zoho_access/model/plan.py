@@ -1,7 +1,7 @@
 """The plan: what was found and what apply would write. Its JSON form is a stored, public format."""
 
 from datetime import date, datetime
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from msgspec import Struct
 
@@ -70,6 +70,22 @@ class AccessChange(Struct, frozen=True, kw_only=True):
     location: Location | None = None
 
 
+class Effect(Struct, frozen=True):
+    """People who gain and lose the same, in words such as `permission:Export_Leads`."""
+
+    subjects: tuple[str, ...]
+    gains: tuple[str, ...] = ()
+    loses: tuple[str, ...] = ()
+
+
+class Effects(NamedTuple):
+    """Plans and diffs hold these three under the same names."""
+
+    effects: tuple[Effect, ...] = ()
+    possible_effects: tuple[Effect, ...] = ()
+    effects_not_covered: tuple[str, ...] = ()
+
+
 class OrgName(Struct, frozen=True, kw_only=True):
     id: str | None = None
     name: str | None = None
@@ -98,6 +114,9 @@ class Plan(Struct, frozen=True, kw_only=True):
     files: tuple[str, ...] = ()
     base: str | None = None  # the git revision that it was compared with
     summary: Summary
+    effects: tuple[Effect, ...] = ()  # of the writes; in a review, of the change to the file. New admins first
+    possible_effects: tuple[Effect, ...] = ()  # what rests on something that is left open or was not read
+    effects_not_covered: tuple[str, ...] = ()  # what effects say nothing of, such as groups
     findings: tuple[Finding, ...] = ()  # worst first, waived ones last
     resource_changes: tuple[Change, ...] = ()
     access_changes: tuple[AccessChange, ...] = ()  # new admins first

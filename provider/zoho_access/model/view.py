@@ -6,6 +6,7 @@ from typing import Any, Literal
 from msgspec import Struct, field
 
 from zoho_access.model.desired import Elevation
+from zoho_access.model.errors import ZohoAccessError
 from zoho_access.model.findings import Location
 
 
@@ -28,6 +29,7 @@ class Person(Struct, frozen=True, kw_only=True):
     fields: dict[str, str] = {}
     meta: dict[str, Any] = {}
     location: Location | None = None
+    access: tuple[int, ...] = ()  # places in the view's `access`; `view.can(person)` looks them up
 
     @property
     def active(self) -> bool:
@@ -50,6 +52,7 @@ class ProfileView(Struct, frozen=True, kw_only=True):
     admin: bool = False
     admin_reason: str | None = None  # completes "The profile ..."
     permissions: dict[str, bool] | None = None  # the file's side holds patterns; None when unread
+    complete: bool = True  # False where it may have permissions that are not listed
 
 
 class GroupView(Struct, frozen=True, kw_only=True):
@@ -62,6 +65,7 @@ class TerritoryView(Struct, frozen=True, kw_only=True):
     name: str
     reports_to: str | None = None
     users: tuple[str, ...] = ()
+    complete: bool = True  # False where the file leaves its members open
 
 
 class OrgView(Struct, frozen=True, kw_only=True):
@@ -74,6 +78,14 @@ class OrgView(Struct, frozen=True, kw_only=True):
     profiles: tuple[ProfileView, ...] = ()  # at least every one that a user holds
     groups: tuple[GroupView, ...] | None = None
     territories: tuple[TerritoryView, ...] | None = None
+    other: dict[str, tuple[Any, ...]] = {}  # the part of every further kind, by its plural
+    access: tuple[tuple[str, ...], ...] | None = None  # lists of words that people share; None in a plan of format 1.0
+
+    def can(self, person: Person) -> frozenset[str]:
+        """What one of `users` can do, in words such as `permission:Export_Leads`, as far as this side says."""
+        if self.access is None:
+            raise ZohoAccessError("This plan is of format 1.0, which does not say what people can do. Make a new one.")
+        return frozenset().union(*(self.access[place] for place in person.access))
 
     @property
     def active(self) -> list[Person]:

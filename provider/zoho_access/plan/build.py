@@ -5,6 +5,7 @@ from datetime import date
 
 from msgspec.structs import replace
 
+from zoho_access.access.model import count_admins
 from zoho_access.changes.dry_run import DryRun, dry_run
 from zoho_access.changes.guards import check_guards
 from zoho_access.changes.staleness import with_date_refusals
@@ -20,6 +21,7 @@ from zoho_access.model.plan import GuardReport, OrgName, Plan, Summary
 from zoho_access.model.rules import NAME_RULES
 from zoho_access.model.view import OrgView
 from zoho_access.model.waivers import WaiverIndex, waiver_for
+from zoho_access.plan.effects import effects_of
 from zoho_access.plan.views import desired_view, live_view
 from zoho_access.plan.waivers import NOTICES, elevation_notices, waiver_notices
 
@@ -59,6 +61,7 @@ def drift_plan(
         guards=guards,
         checked_rules=_drift_rules(desired),
         live=live,
+        **effects_of(run, live)._asdict(),
     )
     found = [
         replace(each.finding, fixed_by_apply=_is_cured(each, made, removed, leaving)) for each in comparison.drifts
@@ -122,8 +125,8 @@ def _org_name(org: Org) -> OrgName:
 
 
 def summary_of(view: OrgView, api_calls: int) -> Summary:
-    admin_flags = [person.admin for person in view.users if person.status in ("active", "invited")]
-    return Summary(users=len(view.users), active=len(admin_flags), admins=sum(admin_flags), api_calls=api_calls)
+    active = sum(person.status in ("active", "invited") for person in view.users)
+    return Summary(users=len(view.users), active=active, admins=count_admins(view), api_calls=api_calls)
 
 
 def _check_org(comparison: Comparison) -> None:

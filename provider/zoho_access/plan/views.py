@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Any
 
+from zoho_access.access.model import with_access
 from zoho_access.kinds import OBJECT_KINDS, USER
 from zoho_access.kinds.base.comparison import Comparison
 from zoho_access.kinds.base.kind import Kind
@@ -18,11 +19,16 @@ def desired_view(desired: Desired, day: date, org: Org | None = None) -> OrgView
     view = OrgView(source="file", as_of=day, users=())
     for kind in _IN_ORDER:
         view = kind.declared_view(view, desired, org)
-    return view
+    return with_access(view)
 
 
 def live_view(comparison: Comparison) -> OrgView:
-    view = OrgView(source="zoho", as_of=comparison.day, users=())
-    for kind in _IN_ORDER:
+    people = USER.live_view(OrgView(source="zoho", as_of=comparison.day, users=()), comparison)
+    return with_access(with_objects(people, comparison))
+
+
+def with_objects(view: OrgView, comparison: Comparison) -> OrgView:
+    """Adds all else that Zoho holds to a view of its users."""
+    for kind in _IN_ORDER[1:]:
         view = kind.live_view(view, comparison)
     return view

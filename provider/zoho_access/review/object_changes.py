@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from zoho_access.access.model import access_of
 from zoho_access.kinds import OBJECT_KINDS
 from zoho_access.kinds.base.revisions import Revisions
 from zoho_access.model.desired import Desired
@@ -13,7 +14,7 @@ from zoho_access.review.pairing import paired_entries
 
 def object_changes(before: Desired, after: Desired, day: date) -> Iterator[AccessChange]:
     """A section that is taken out changes nobody's access: it is a loosened control."""
-    revisions = Revisions(before, after, lambda desired: desired_view(desired, day))
+    revisions = Revisions(before, after, lambda desired: access_of(desired_view(desired, day)))
     for kind in (kind for kind in OBJECT_KINDS.values() if kind.declared(after) is not None):
         for old, new in paired_entries(kind, before, after):
             if new is None:

@@ -5,7 +5,9 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from functools import cached_property
 
+from zoho_access.access.model import access_of
 from zoho_access.kinds import DRIFT_RULES, OBJECT_KINDS
+from zoho_access.kinds.base.grants import Access, holds
 from zoho_access.model.desired import Desired, DesiredUser
 from zoho_access.model.findings import Location, Severity, Waiver
 from zoho_access.model.plan import AccessChange, Direction
@@ -152,16 +154,13 @@ class _File:
 
     def reach(self, subject: str) -> str:
         """A clause that names the people in a role, profile, group or territory."""
-        people = self._people.get(name_key(subject)) if name_key(subject) in self._objects else None
+        noun, _, name = subject.partition(":")
+        people = self._access.people_with(holds(noun, name)) if name_key(subject) in self._objects else None
         return f". The file gives it to {listed(people, _MOST_NAMES)}" if people else ""
 
     @cached_property
-    def _people(self) -> dict[str, list[str]]:
-        view, people = desired_view(self._desired, self._today), defaultdict[str, list[str]](list)
-        for kind in OBJECT_KINDS.values():
-            for name, emails in kind.people_in(view):
-                people[name_key(kind.subject(name))] += emails
-        return people
+    def _access(self) -> Access:
+        return access_of(desired_view(self._desired, self._today))
 
     def place(self, subject: str) -> Location | None:
         entry = self._users.get(subject) or self._objects.get(name_key(subject), (None, None))[1]

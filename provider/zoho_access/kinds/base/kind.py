@@ -1,12 +1,13 @@
 """What every kind gives, users included. A kind that lacks a piece fails mypy."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple, Protocol
 
 from zoho_access.kinds.base.catalog import Live
 from zoho_access.kinds.base.comparison import Comparison
+from zoho_access.kinds.base.grants import Grant
 from zoho_access.kinds.base.steps import Step, Undo
 from zoho_access.kinds.base.working_org import WorkingOrg
 from zoho_access.model.desired import Desired
@@ -14,7 +15,7 @@ from zoho_access.model.findings import Finding, Location
 from zoho_access.model.org import Org, Wanted
 from zoho_access.model.plan import Change, Plan
 from zoho_access.model.rules import NAME_RULES, Rule, finding_of
-from zoho_access.model.text import counted
+from zoho_access.model.text import counted, listed
 from zoho_access.model.view import OrgView
 
 
@@ -50,6 +51,7 @@ class Kind(Protocol[Live]):
     scopes: Scopes
     rules: Mapping[str, Rule]
     creation_verb: str = "create"
+    words: tuple[str, ...] = ()  # how the words that it grants begin, such as permission
 
     def subject(self, name: str) -> str:
         return f"{self.noun}:{name}"
@@ -85,6 +87,28 @@ class Kind(Protocol[Live]):
 
     @abstractmethod
     def live_view(self, view: OrgView, comparison: Comparison) -> OrgView: ...
+
+    # What people can do
+
+    @abstractmethod
+    def grants(self, view: OrgView, asked: Collection[str]) -> Iterable[Grant]:
+        """Who gets what through its part of the view. A pattern, or an unread part, may stand for `asked` words."""
+
+    def plain(self, word: str) -> str:
+        """One of its words, to follow "12 people gain:"."""
+        return word
+
+    def abilities(self, words: Sequence[str]) -> Iterable[str]:
+        """For `who`: words that come the same way, each to follow "Can"."""
+        return [f"use {listed(map(self.plain, words), len(words))}"]
+
+    def is_in(self, view: OrgView) -> bool:
+        """Whether its part of the view is known."""
+        return self.plural in view.other
+
+    def uncovered(self, view: OrgView) -> Iterable[str]:
+        """What it grants and the view does not show, to follow "Effects do not cover"."""
+        return [self.plural] if self.words and not self.is_in(view) else []
 
     # Applying
 

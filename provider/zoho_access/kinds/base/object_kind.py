@@ -182,10 +182,6 @@ class ObjectKind(Kind[Live], Protocol[Want, Live, Stored]):
     @abstractmethod
     def no_longer_checked(self, old: Want, new: Want) -> Iterable[str]: ...
 
-    def people_in(self, view: OrgView) -> Iterable[tuple[str, Iterable[str]]]:
-        """Each object's name, with the emails of those who hold it or are in it."""
-        return ()
-
     # Applying
 
     def wanted_for(self, plan: Plan) -> Wanted:

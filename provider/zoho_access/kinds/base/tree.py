@@ -1,8 +1,9 @@
 """What the kinds that form a tree share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from zoho_access.kinds.base.catalog import Catalog, Node
+from zoho_access.kinds.base.grants import Grant, holds
 from zoho_access.model.problems import Problems
 from zoho_access.model.shapes import Entry, Values
 from zoho_access.model.text import name_key
@@ -30,3 +31,21 @@ def parent_values(node: Node, catalog: Catalog[Node]) -> Values:
     parent = catalog.by_id.get(node.parent_id or "")
     usable = parent and parent.name.strip() and parent.id != node.id and len(catalog.alike(parent.name)) == 1
     return {"reports_to": parent.name.strip()} if parent and usable else {}
+
+
+def within(noun: str, name: str) -> str:
+    """The token of those who hold this object, or one below it."""
+    return f"within:{noun}:{name}"
+
+
+def unplaced(noun: str) -> str:
+    """The token of those who could be below anything, since the view does not give their whole way to the top."""
+    return f"unplaced:{noun}"
+
+
+def placing_grants(noun: str, parents: Iterable[tuple[str, str | None]]) -> Iterator[Grant]:
+    """From each name and its parent: "" at the top, None when unknown."""
+    for name, parent in parents:
+        yield Grant(holds(noun, name), within(noun, name))
+        if parent != "":
+            yield Grant(within(noun, name), unplaced(noun) if parent is None else within(noun, parent))

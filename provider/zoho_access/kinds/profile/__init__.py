@@ -1,6 +1,6 @@
 """Profiles: what their holders may do, permission by permission."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -8,16 +8,17 @@ from msgspec.structs import replace
 
 from zoho_access.kinds.base.comparison import Comparison
 from zoho_access.kinds.base.directory import FileNames
+from zoho_access.kinds.base.grants import Grant
 from zoho_access.kinds.base.kind import Reference, Scopes, left_open
 from zoho_access.kinds.base.object_kind import Acceptance, ObjectKind, Pair, Said, presence_rules
 from zoho_access.kinds.base.reader import Reader
 from zoho_access.kinds.base.revisions import MOST_NAMES, Revisions
 from zoho_access.kinds.base.steps import Step
 from zoho_access.kinds.base.working_org import WorkingOrg
-from zoho_access.kinds.profile import findings, wire
+from zoho_access.kinds.profile import findings, grants, wire
 from zoho_access.kinds.profile.steps import Clone, SetPermissions, switches
 from zoho_access.model import scalars
-from zoho_access.model.admins import admin_reasons, builtin_admin_names
+from zoho_access.model.admins import BUILTIN_REASON, admin_reasons, builtin_admin_names
 from zoho_access.model.desired import Desired, DesiredProfile, permission_key
 from zoho_access.model.findings import Finding, Location
 from zoho_access.model.org import ADMIN_PERMISSIONS, NotChecked, Org, Profile, Wanted
@@ -75,6 +76,7 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
         "wrong-permission": ("change", "set its permissions as the file says"),
         "missing-profile": ("gain", "create it"),
     }
+    words = (grants.PERMISSION,)
     value_types = {"clone_of": str, "permissions": dict[str, bool]}
 
     def declare(self, name: str, location: Location, values: Values) -> DesiredProfile:
@@ -147,6 +149,7 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
                 admin=key in reasons,
                 admin_reason=reasons.get(key),
                 permissions=declared[key].permissions if key in declared else None,
+                complete=key in declared and "*" in declared[key].permissions,
             )
             for key, name in sorted(spelt.items())
         )
@@ -159,6 +162,7 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
                 admin=each.id in comparison.admin_reasons,
                 admin_reason=comparison.admin_reasons.get(each.id),
                 permissions=None if each.permissions is None else dict(sorted(switches(each).items())),
+                complete=not (each.permissions is None or each.omitted_permissions or each.incomplete_permissions),
             )
             for each in comparison.profiles
         )
@@ -203,8 +207,27 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
     def no_longer_checked(self, old: DesiredProfile, new: DesiredProfile) -> Iterable[str]:
         return (name for name, on in old.permissions.items() if not on and new.wants(name) is None)
 
-    def people_in(self, view: OrgView) -> Iterable[tuple[str, Iterable[str]]]:
-        return ((person.profile, [person.email]) for person in view.active if person.profile)
+    def grants(self, view: OrgView, asked: Collection[str]) -> Iterable[Grant]:
+        return grants.grants(view, asked)
+
+    def plain(self, word: str) -> str:
+        name = word.partition(":")[2]
+        return {"*": "every other permission"}.get(name) or name.replace("_", " ").lower().replace("*", "anything")
+
+    def abilities(self, words: Sequence[str]) -> Iterable[str]:
+        return ()  # `who` lists them apart
+
+    def is_in(self, view: OrgView) -> bool:
+        return True
+
+    def uncovered(self, view: OrgView) -> Iterable[str]:
+        held = {name_key(person.profile or "") for person in view.users if person.status != "inactive"}
+        partial = (each for each in view.profiles if not each.complete and name_key(each.name) in held)
+        return (
+            f"{'the other' if each.permissions else 'the'} permissions of {each.name}"
+            for each in partial
+            if view.source == "zoho" or each.admin_reason != BUILTIN_REASON
+        )
 
     def wanted_for(self, plan: Plan) -> Wanted:
         read = {each.name for each in plan.live.profiles if each.permissions is not None} if plan.live else set()

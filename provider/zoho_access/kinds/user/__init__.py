@@ -1,6 +1,6 @@
 """Users. Unlike the other kinds they go by email, are always read, and are what every other kind gives access to."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from operator import attrgetter
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from zoho_access.kinds.base.comparison import Comparison
+from zoho_access.kinds.base.grants import ACCESS, ADMIN, Grant
 from zoho_access.kinds.base.kind import Kind, Reference, Scopes, left_open
 from zoho_access.kinds.base.steps import Step, Undo
 from zoho_access.kinds.base.working_org import WorkingOrg
@@ -28,6 +29,7 @@ class UserKind(Kind[User]):
     scopes = Scopes.under("users")
     rules = findings.RULES
     creation_verb = "invite"
+    words = (ACCESS, ADMIN)
 
     def subject(self, name: str) -> str:
         return name
@@ -69,6 +71,18 @@ class UserKind(Kind[User]):
     def live_view(self, view: OrgView, comparison: Comparison) -> OrgView:
         people = (live_person(user, comparison) for user in comparison.org.users if user.status != "deleted")
         return replace(view, users=tuple(sorted(people, key=attrgetter("email"))))
+
+    def grants(self, view: OrgView, asked: Collection[str]) -> Iterable[Grant]:
+        return ()  # access and admin rights are part of a person's class
+
+    def plain(self, word: str) -> str:
+        return "admin rights" if word == ADMIN else "access to the CRM"
+
+    def abilities(self, words: Sequence[str]) -> Iterable[str]:
+        return ["administer the org"] if ADMIN in words else []
+
+    def is_in(self, view: OrgView) -> bool:
+        return True
 
     def wanted_for(self, plan: Plan) -> Wanted:
         return Wanted(fields=frozenset(key for each in self.writes(plan) for key in each.change.after) - _OWN_KEYS)

@@ -1,0 +1,66 @@
+"""The one model of access: every kind's grants over a view, and the plain words for what they give."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from typing import Any
+
+from msgspec.structs import replace
+
+from zoho_access.kinds import KINDS
+from zoho_access.kinds.base.grants import ADMIN, UNLISTED, Access, Class, Tokens
+from zoho_access.kinds.base.kind import Kind
+from zoho_access.model.view import OrgView
+
+
+def access_of(view: OrgView, asked: Collection[str] = (), tokens: Tokens | None = None) -> Access:
+    """`asked` are further words that matter, for a pattern or an unread part of the view to stand for."""
+    return Access(view, (grant for kind in KINDS.values() for grant in kind.grants(view, asked)), tokens)
+
+
+def kind_giving(token: str) -> Kind[Any] | None:
+    """None for a token that is no word."""
+    prefix = token.partition(":")[0]
+    return next((kind for kind in KINDS.values() if prefix in kind.words), None)
+
+
+def words_of(view: OrgView) -> list[str]:
+    """All that the view speaks of, whether or not anybody has it."""
+    tokens = dict.fromkeys(grant.gives for kind in KINDS.values() for grant in kind.grants(view, ()))
+    return [token for token in tokens if kind_giving(token)]
+
+
+def with_access(view: OrgView) -> OrgView:
+    """The view with what each person can do. Each list of words is held once, however many people have it."""
+    access = access_of(view)
+    held = {key: access.held_by(key).sure for key in access.classes}
+    by_kind = defaultdict(list)
+    for token in access.tokens.names:
+        by_kind[kind_giving(token)].append(token)
+    masks = [access.tokens.bits(by_kind[kind]) for kind in KINDS.values()]
+    places: dict[int, int] = {}
+    lists: dict[Class, tuple[int, ...]] = {
+        key: tuple(places.setdefault(bits & mask, len(places)) for mask in masks if bits & mask)
+        for key, bits in held.items()
+    }
+    users = tuple(replace(person, access=lists[access.class_of(person)]) for person in view.users)
+    return replace(view, users=users, access=tuple(tuple(sorted(access.tokens.among(bits))) for bits in places))
+
+
+def count_admins(view: OrgView) -> int:
+    """Those whose status Zoho did not give are left out."""
+    places = {place for place, words in enumerate(view.access or ()) if ADMIN in words}
+    return sum(person.status != "unknown" and not places.isdisjoint(person.access) for person in view.users)
+
+
+def uncovered(*views: OrgView) -> tuple[str, ...]:
+    """What effects between these views say nothing of."""
+    return tuple(dict.fromkeys(each for kind in KINDS.values() for view in views for each in kind.uncovered(view)))
+
+
+def plain(word: str) -> str:
+    """'export leads' for `permission:Export_Leads`."""
+    prefix, _, rest = word.partition(":")
+    if prefix == UNLISTED:
+        return "whatever else the {} {} gives".format(*rest.partition(":")[::2])
+    kind = kind_giving(word)
+    return kind.plain(word) if kind else word
