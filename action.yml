@@ -13,7 +13,7 @@ inputs:
     description: Files and folders of your own rules, one a line. On a pull request, the base commit's are run.
     default: ""
   people:
-    description: For plan and validate, files that list your people, one a line.
+    description: For plan and validate, staff lists to find leavers with, one path a line.
     default: ""
   base:
     description: The git revision to compare with. On a pull request or in a merge queue it is the base commit unless given.

@@ -17,6 +17,7 @@ from zoho_access.model.findings import Finding, Severity
 from zoho_access.model.org import User
 from zoho_access.model.outcome import Result
 from zoho_access.model.plan import Plan
+from zoho_access.people.lists import open_lists
 from zoho_access.policy.decorator import Rule
 from zoho_access.policy.loading import OwnRules, load_rules
 from zoho_access.zoho.connection import Connection
@@ -27,14 +28,16 @@ def check(
     *,
     snapshot: str | Path | None = None,
     policy: Paths = (),
+    people: Paths = (),
     fail_on: Severity | str = Severity.LOW,
     strict: bool = False,
     as_of: date | None = None,
     connection: Connection | None = None,
 ) -> Plan:
-    """Compare access files with Zoho, or with a snapshot. Writes nothing."""
+    """Compare access files with Zoho, or with a snapshot, and with the staff lists in `people`. Writes nothing."""
     rules = load_rules(as_list(policy))
-    terms = Terms(day=as_of or today(), fail_on=Severity.named(fail_on), strict=strict, rules=rules)
+    lists = open_lists(as_list(people))
+    terms = Terms(day=as_of or today(), fail_on=Severity.named(fail_on), strict=strict, rules=rules, people=lists)
     return judge(*read_both(as_list(file), snapshot=snapshot, connection=connection), terms)
 
 

@@ -107,12 +107,18 @@ def read_bytes(path: Path, *, most_megabytes: int, if_absent: str = "Check the p
     return data
 
 
+def unicode_form(data: bytes) -> tuple[bytes, str]:
+    """The byte order mark and the encoding, as far as the first bytes show them."""
+    mark, encoding = next(((mark, encoding) for mark, encoding in _MARKS if data.startswith(mark)), (b"", ""))
+    if not encoding and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return mark, encoding
+
+
 def decode(data: bytes, name: str) -> Decoded:
     """UTF-8, UTF-16 or UTF-32, with or without a mark; failing that, Windows-1252."""
-    mark, encoding = next(((mark, encoding) for mark, encoding in _MARKS if data.startswith(mark)), (b"", ""))
+    mark, encoding = unicode_form(data)
     body = data[len(mark) :]
-    if not encoding and b"\0" in body[:2]:
-        encoding = "utf-16-be" if body[0] == 0 else "utf-16-le"
     try:
         return Decoded(body.decode(encoding or "utf-8").lstrip("\ufeff"), encoding or "utf-8", mark)
     except UnicodeDecodeError as error:

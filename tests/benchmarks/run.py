@@ -164,10 +164,25 @@ def pulumi():
         row(name, *(f"{each:.2f} s" for each in (planned, previewed, previewed - planned)), lines)
 
 
+def people():
+    from tests.benchmarks.staff_lists import ROWS, write_lists
+
+    table(f"A list of {ROWS:,} rows", "Size", "Users", "`plan`", "With `--people`", "Added time", "Added memory")
+    for users in (200, ROWS):
+        with served(users) as (folder, (env, *_)):
+            lists = write_lists(folder)
+            runs = [plan(folder, env), *(plan(folder, env, "--people", path) for path in lists.values())]
+            bare, *costs = interleaved(runs, 3)
+            for (name, path), cost in zip(lists.items(), costs, strict=True):
+                times = (f"{each:.2f} s" for each in (bare.seconds, cost.seconds, cost.seconds - bare.seconds))
+                size = f"{path.stat().st_size / 1024**2:.0f} MB"
+                row(name, size, f"{users:,}", *times, f"{cost.megabytes - bare.megabytes:.0f} MB")
+
+
 if __name__ == "__main__":
     from tests.benchmarks.large_changes import members, writes
 
-    parts = {"speed": speed, "help": start, "scale": scale, "rego": rego, "pulumi": pulumi}
+    parts = {"speed": speed, "help": start, "scale": scale, "rego": rego, "people": people, "pulumi": pulumi}
     parts |= {"writes": writes, "members": members}
     for name in sys.argv[1:] or parts:
         parts[name]()

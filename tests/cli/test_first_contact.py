@@ -16,8 +16,9 @@ def test_the_demo_shows_the_main_job_and_its_advice_works(cli):
     assert (run.err, list(cli.folder.iterdir())) == ("", [])
 
     advice = cli("demo", "--save", "my acme", expect=0).out.partition("Try next:\n")[2].splitlines()
-    plan, who, simulate, apply = (shlex.split(line, comments=True)[1:] for line in advice)
+    plan, leavers, who, simulate, apply = (shlex.split(line, comments=True)[1:] for line in advice)
     cli(*plan, expect=2)
+    assert "lena@example.com" in cli(*leavers, expect=2).out
     cli(*who, expect=0)
     with simulating(*simulate[1:]) as variables:
         assert "3 done" in cli(*apply, "--yes", env=variables, expect=2).out

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from zoho_access.access_file.people import PEOPLE
 from zoho_access.kinds import OBJECT_KINDS, RULES
 from zoho_access.kinds.user.keys import TEMPLATE, Users
 from zoho_access.model import scalars
@@ -106,6 +107,7 @@ FILE = Record(
         "waivers": Key(ListOf(_WAIVER), "Findings that are excused until a day."),
         "guards": Key(GUARDS, "Limits that stop an apply before its first write."),
         "policies": Key(POLICIES, "The built-in rules to switch on."),
+        "people": Key(PEOPLE, "How to read the staff list that --people names."),
         **{kind.plural: Key(Section(NAME, kind.shape), kind.description) for kind in OBJECT_KINDS.values()},
     }
 )

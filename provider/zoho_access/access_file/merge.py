@@ -1,9 +1,9 @@
 """Merges the parsed files into one desired state, and checks what only the whole can show."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from typing import Any, NamedTuple
 
-from zoho_access.access_file import keys
+from zoho_access.access_file import keys, people
 from zoho_access.access_file.templates import Expander, layered
 from zoho_access.access_file.yaml.tree import Budget
 from zoho_access.kinds import OBJECT_KINDS
@@ -14,6 +14,7 @@ from zoho_access.model.desired import (
     PolicySetting,
 )
 from zoho_access.model.findings import Location, Severity
+from zoho_access.model.people import PeopleSettings
 from zoho_access.model.problems import Problems, location_of, place_of, shown
 from zoho_access.model.shapes import BROKEN, Entry, Record, Values, unique
 from zoho_access.model.text import name_key
@@ -51,6 +52,7 @@ class Merger:
             waivers=tuple(self._joined("waivers")),
             guards=Guards(**_whole(self._settings("guards", keys.GUARDS))),
             policies=self._policies(),
+            people=self._people(),
             locations=self._locations(),
         )
         for kind in OBJECT_KINDS.values():
@@ -74,12 +76,12 @@ class Merger:
                 self.problems.twice(f"{what} {shown(entry.name)}", entry.node, first.node)
         return list(found.values())
 
-    def _settings(self, section: str, record: Record) -> Values:
-        """A record that several files may fill in, as long as they agree."""
+    def _settings(self, section: str, record: Record, but: Container[str] = ()) -> Values:
+        """A record that several files may fill in, as long as they agree. `but` names the keys to leave out."""
         values: Values = {}
         seen: dict[str, Entry] = {}
         for document in self.documents:
-            for setting in document.settings(section, record):
+            for setting in (each for each in document.settings(section, record) if each.name not in but):
                 name, node, value = setting.name, setting.node, setting.value
                 if not isinstance(value, dict):
                     self._agree(seen, Entry(f"{section}.{name}", node, value))
@@ -117,6 +119,12 @@ class Merger:
             for each in entries
             if each.value["value"] is not False
         )
+
+    def _people(self) -> PeopleSettings:
+        having = [each for each in self.documents if "people" in each.values]
+        agreed = self._settings("people", people.PEOPLE, people.JOINED)
+        node = keys.FILE.key_node(having[-1].tree, "people") if having else None
+        return people.people_settings(agreed, (each.values["people"] for each in having), self.problems, node)
 
     def _locations(self) -> dict[str, Location]:
         locations: dict[str, Location] = {}

@@ -8,6 +8,7 @@ import click
 
 from zoho_access.access_file.accept import run as accepting
 from zoho_access.access_file.accept.changed_lines import changed_lines
+from zoho_access.access_file.accept.leavers import accept_leavers
 from zoho_access.access_file.load import load_bytes, read_files
 from zoho_access.cli import console, options
 from zoho_access.engine.judging import Terms, judge
@@ -16,6 +17,8 @@ from zoho_access.files import decode
 from zoho_access.kinds import wanted_by
 from zoho_access.model.org import Org
 from zoho_access.model.text import counted, listed
+from zoho_access.people.lists import StaffLists
+from zoho_access.report.people import filtered_notice, people_lines
 from zoho_access.report.terminal import Look, Page
 from zoho_access.report.words import verdict_line
 
@@ -24,30 +27,47 @@ from zoho_access.report.words import verdict_line
 @click.argument("subjects", metavar="[EMAIL]...", nargs=-1)
 @options.files
 @options.snapshot
+@options.people
 @options.as_of
 @click.option("--dry-run", is_flag=True, help="Show the edit, and change no file.")
 def accept(
-    subjects: tuple[str, ...], files: tuple[Path, ...], snapshot: Path | None, as_of: date, dry_run: bool
+    subjects: tuple[str, ...],
+    files: tuple[Path, ...],
+    snapshot: Path | None,
+    people: StaffLists | None,
+    as_of: date,
+    dry_run: bool,
 ) -> None:
     """Write Zoho's values into the access file, for everybody or for those named. Comments and other lines stay.
 
     An unexpected admin, or somebody who would regain access, is accepted only by name. Name other objects as
     role:NAME, profile:NAME, group:NAME or territory:NAME. Exits with 0 even if drift remains: `plan` is the check.
 
+    With --people it does only this, and needs no credentials: those who have left become inactive, and those who will
+    get their last day. Somebody whom the list merely lacks is changed only when named.
+
     \b
     Examples:
       zoho-access accept --dry-run
       zoho-access accept bo@example.com role:Sales
+      zoho-access accept --people staff.csv
     """
     sources = read_files(files)
-    org = _read_org(sources, snapshot)
-    acceptance = accepting.accept(sources, org, lambda edited: judge(edited, org, Terms(day=as_of)), subjects)
+    if people:
+        saved, terms = _read_org(sources, snapshot) if snapshot else None, Terms(day=as_of, people=people)
+        acceptance = accept_leavers(sources, lambda edited: judge(edited, saved, terms), subjects)
+    else:
+        org = _read_org(sources, snapshot)
+        acceptance = accepting.accept(sources, org, lambda edited: judge(edited, org, Terms(day=as_of)), subjects)
     if not dry_run:
         accepting.save(acceptance)
     page = Page(Look(console.look().colour))
+    for line in filter(None, [filtered_notice(acceptance.plan), *people_lines(acceptance.plan)]):
+        page.add(line, 0, 2)
     _show_edits(page, acceptance)
     given = {"files": [f"--file={path}" for path in files], "snapshot": [f"--snapshot={snapshot}"]}
     given["as_of"] = [f"--as-of={as_of}"]
+    given["people"] = [f"--people={name}" for name in (people.names if people else ())]
     _show_outcome(
         page, acceptance, [flag for name in given if options.was_given(name) for flag in given[name]], dry_run
     )
@@ -86,4 +106,8 @@ def _show_outcome(page: Page, acceptance: accepting.Acceptance, flags: list[str]
     plan = acceptance.plan
     page.not_checked(plan.not_checked)
     page.heading(done if acceptance.updates else "Nothing was changed.")
+    if plan.people:
+        if acceptance.updates and not dry_run:
+            page.add("Zoho is as it was. Review the edit, then run `zoho-access apply`.")
+        return
     page.add(f'A plan {"would then say" if dry_run and acceptance.updates else "now says"} "{verdict_line(plan)}"')

@@ -16,7 +16,7 @@ from zoho_access.cli import console, options
 from zoho_access.model.errors import InputError
 from zoho_access.report import text
 from zoho_access.report.terminal import aligned
-from zoho_access.simulator import Simulator, example_access_file, example_company
+from zoho_access.simulator import Simulator, example_access_file, example_company, example_staff_list
 from zoho_access.zoho.connection import Connection
 
 
@@ -48,14 +48,16 @@ def demo(save: Path | None) -> None:
 
 def _save(folder: Path) -> None:
     contents = {"access.yaml": example_access_file(), "org.json": json.dumps(example_company(), indent=1)}
+    contents["staff.csv"] = example_staff_list()
     if taken := [folder / name for name in contents if (folder / name).exists()]:
         raise InputError.at(taken[0], "Exists already, and was left as it is. Choose another folder.")
     for name, content in contents.items():
         console.emit(content, folder / name)
-    file, snapshot = (shlex.quote((folder / name).as_posix()) for name in contents)
-    console.show(f"Saved {file}, and {snapshot}: a snapshot of the company's Zoho.\n")
+    file, snapshot, staff = (shlex.quote((folder / name).as_posix()) for name in contents)
+    console.show(f"Saved {file}, a snapshot of the company's Zoho as {snapshot}, and its staff list as {staff}.\n")
     _suggest(
         (f"plan -f {file} --snapshot {snapshot}", "edit the file, and plan again"),
+        (f"validate -f {file} --people {staff}", "find somebody who has left"),
         (f"who can export leads --snapshot {snapshot}", "ask a question"),
         ("simulate", "run this Zoho, and paste its lines into a second shell"),
         (f"apply -f {file}", "there, cure the drift"),

@@ -13,6 +13,7 @@ from zoho_access.engine.judging import Terms
 from zoho_access.files import as_path, explained
 from zoho_access.model.dates import parse_day, today
 from zoho_access.model.findings import Severity
+from zoho_access.people.lists import open_lists
 from zoho_access.policy.loading import load_rules
 
 
@@ -64,6 +65,14 @@ fields = click.option(
     callback=_field_names,
     help="Keep this user field too, by its API name. Repeatable.",
 )
+people = click.option(
+    "--people",
+    type=PATH,
+    metavar="FILE",
+    multiple=True,
+    callback=lambda context, parameter, paths: open_lists(paths),
+    help="A staff list, to find leavers: CSV, TSV, Excel or SCIM JSON. Repeatable.",
+)
 as_of = click.option("--as-of", metavar="DATE", callback=_day, help="The day to judge.  [default: today in UTC]")
 
 
@@ -74,7 +83,7 @@ def format_of(*names: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
 def terms(command: Callable[..., int]) -> Callable[..., int]:
-    """Adds the options that make up `terms`."""
+    """Adds the options that make up `terms`. It takes in `people` too, where the command has that option."""
 
     @click.option(
         "--fail-on",
@@ -94,7 +103,8 @@ def terms(command: Callable[..., int]) -> Callable[..., int]:
     @as_of
     @wraps(command)
     def with_terms(*, fail_on: str, strict: bool, policies: tuple[Path, ...], as_of: date, **others: Any) -> int:
-        chosen = Terms(day=as_of, fail_on=Severity(fail_on), strict=strict, rules=load_rules(policies))
+        rules, lists = load_rules(policies), others.pop("people", None)
+        chosen = Terms(day=as_of, fail_on=Severity(fail_on), strict=strict, rules=rules, people=lists)
         return command(terms=chosen, **others)
 
     return with_terms

@@ -15,6 +15,7 @@ from zoho_access.model.org import Org
 @click.command()
 @options.files
 @options.snapshot
+@options.people
 @click.option("--base", metavar="REF", help="Mark each finding as caused since this git revision, or as older.")
 @options.terms
 @chosen
@@ -27,6 +28,7 @@ def plan(files: tuple[Path, ...], snapshot: Path | None, base: str | None, terms
     Examples:
       zoho-access plan
       zoho-access plan -f access/ --fail-on high
+      zoho-access plan --people staff.csv
       zoho-access plan --out plan.json --report html=review.html
       zoho-access plan --base origin/main --policy policies/
     """

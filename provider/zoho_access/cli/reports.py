@@ -14,6 +14,7 @@ from zoho_access.files import real_path
 from zoho_access.model.errors import InputError
 from zoho_access.model.plan import Plan
 from zoho_access.report import FORMATS, json, render, text
+from zoho_access.report.people import people_lines
 
 
 @dataclass(frozen=True)
@@ -23,11 +24,14 @@ class Reports:
 
     def write(self, plan: Plan) -> int:
         """Returns the exit code. Files come first, so that no verdict is shown when one cannot be written."""
-        refuse_to_overwrite(plan.files, (path for _, path in self.files))
+        lists = [each.file for each in plan.people.lists] if plan.people else []
+        refuse_to_overwrite([*plan.files, *lists], (path for _, path in self.files))
         for name, path in self.files:
             console.emit(_document(plan, name), path)
         if self.format == "github":
             _append_side_files(plan)
+        if self.format == "gitlab" and plan.people:  # that format holds findings and nothing else
+            console.tell("\n".join(people_lines(plan)))
         if self.format == "text":
             console.show(text.render(plan, console.look()))
         else:

@@ -12,6 +12,7 @@ from zoho_access.engine.judging import Terms, judge
 
 @click.command()
 @options.files
+@options.people
 @options.terms
 @chosen
 def validate(files: tuple[Path, ...], terms: Terms, reports: Reports) -> int:
@@ -21,5 +22,6 @@ def validate(files: tuple[Path, ...], terms: Terms, reports: Reports) -> int:
     Examples:
       zoho-access validate
       zoho-access validate -f access/ --as-of 2027-07-01
+      zoho-access validate --people staff.csv
     """
     return reports.write(judge(load(files), None, terms))

@@ -10,8 +10,10 @@ from zoho_access.model.desired import Desired
 from zoho_access.model.findings import Severity
 from zoho_access.model.org import Org
 from zoho_access.model.plan import Plan
+from zoho_access.people.lists import StaffLists
 from zoho_access.plan import references
 from zoho_access.plan.build import conclude, drift_plan, file_plan
+from zoho_access.plan.people import with_people
 from zoho_access.policy.loading import OwnRules
 
 
@@ -23,6 +25,7 @@ class Terms:
     fail_on: Severity = Severity.LOW
     strict: bool = False
     rules: OwnRules = OwnRules()  # noqa: RUF009
+    people: StaffLists | None = None
 
 
 def judge(
@@ -43,6 +46,8 @@ def judge(
         plan = drift_plan(desired, org, terms.day, terms.fail_on, declared_only=declared_only)
     if broken := references.broken_references(desired, terms.day, plan.findings):
         plan = conclude(plan, [*plan.findings, *broken])
+    if terms.people:
+        plan = with_people(plan, desired, org, terms.people)
     if terms.strict:
         plan = conclude(replace(plan, strict=True, checked_rules=(*plan.checked_rules, "not-checked")), plan.findings)
     if completed:

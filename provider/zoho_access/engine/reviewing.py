@@ -48,7 +48,8 @@ def judge_since(base: Revision, desired: Desired, org: Org | None, terms: Terms)
     introduced = None
     if not gaps:
         # A section that the change removes was not read from Zoho, and can cause nothing now.
-        earlier = before
+        # The staff list is today's, so it is read as the file says today.
+        earlier = before and replace(before, people=replace(desired.people, excepted=before.people.excepted))
         for kind in (kind for kind in OBJECT_KINDS.values() if kind.declared(desired) is None):
             earlier = earlier and kind.with_declared(earlier, None)
         try:

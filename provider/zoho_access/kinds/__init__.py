@@ -15,6 +15,7 @@ from zoho_access.model.desired import Desired
 from zoho_access.model.errors import ZohoAccessError
 from zoho_access.model.findings import Finding
 from zoho_access.model.org import Wanted
+from zoho_access.model.people import PEOPLE_RULES
 from zoho_access.model.plan import Change
 from zoho_access.model.rules import NAME_RULES, NOTICE_RULES, POLICY_RULES, finding_of
 
@@ -23,7 +24,7 @@ __all__ = ["DRIFT_RULES", "KINDS", "OBJECT_KINDS", "PROFILE", "ROLE", "RULES", "
 KINDS: dict[str, Kind[Any]] = {USER.noun: USER}
 OBJECT_KINDS: dict[str, AnyKind] = {}  # all but users, by noun, in the order of their sections
 DRIFT_RULES = {**USER.rules, **NAME_RULES}
-RULES = DRIFT_RULES | NOTICE_RULES | POLICY_RULES
+RULES = DRIFT_RULES | NOTICE_RULES | POLICY_RULES | PEOPLE_RULES
 
 
 def register(*kinds: AnyKind) -> None:

@@ -8,6 +8,7 @@ from msgspec import Struct, field
 
 from zoho_access.model.findings import Location, Severity, Waiver
 from zoho_access.model.org import ADMIN_PERMISSIONS
+from zoho_access.model.people import PeopleSettings
 from zoho_access.model.rules import POLICY_RULES
 from zoho_access.model.text import name_key
 from zoho_access.model.wording import COMMAND_LINE, Wording
@@ -126,6 +127,7 @@ class Desired(Struct, frozen=True, kw_only=True):
     waivers: tuple[Waiver, ...] = ()
     guards: Guards = Guards()
     policies: tuple[PolicySetting, ...] = ()
+    people: PeopleSettings = PeopleSettings()
     roles: tuple[DesiredRole, ...] | None = None
     profiles: tuple[DesiredProfile, ...] | None = None
     groups: tuple[DesiredGroup, ...] | None = None

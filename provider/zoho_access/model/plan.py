@@ -8,6 +8,7 @@ from msgspec import Struct
 from zoho_access.model.desired import Guards
 from zoho_access.model.findings import Finding, Location, Severity, Waiver
 from zoho_access.model.org import NotChecked
+from zoho_access.model.people import PEOPLE_RULES, PeopleReport
 from zoho_access.model.view import OrgView
 
 FORMAT_VERSION = "1.1"
@@ -127,6 +128,7 @@ class Plan(Struct, frozen=True, kw_only=True):
     guards: GuardReport = GuardReport()
     checked_rules: tuple[str, ...] = ()  # every rule that was run, whether or not it found something
     rego_engine: str | None = None  # which engine and version judged the rules in Rego
+    people: PeopleReport | None = None  # the staff lists that access was checked against
     waivers: tuple[Waiver, ...] = ()
     desired: OrgView
     live: OrgView | None = None
@@ -154,5 +156,7 @@ class Plan(Struct, frozen=True, kw_only=True):
     def blocking(self) -> list[Finding]:
         """Unwaived violations in the file itself. They stop an apply, whatever `fail_on` is."""
         # A loosened control is there to be seen in review. Once merged, it is the rule.
-        violations = (each for each in self.findings if each.source == "file" and each.rule != "loosened-control")
+        # A staff list is not reviewed, so it neither causes a write nor holds one up.
+        exempt = ("loosened-control", *PEOPLE_RULES)
+        violations = (each for each in self.findings if each.source == "file" and each.rule not in exempt)
         return [each for each in violations if each.fails(Severity.LOW)]

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from zoho_access.kinds import RULES, finding
 from zoho_access.model.findings import Finding, Waiver
+from zoho_access.model.people import PEOPLE_RULES
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import did_you_mean
 from zoho_access.model.view import OrgView
@@ -23,6 +24,7 @@ def waiver_notices(plan: Plan, findings: Sequence[Finding]) -> Iterator[Finding]
         # Without Zoho's side, nobody can tell that a waiver has nothing to excuse. One for changes may wait for them.
         can_tell = plan.live is not None and waiver.rule != "loosened-control"
         can_tell = can_tell and (plan.strict or waiver.rule != "not-checked")
+        can_tell = can_tell and (plan.people is not None or waiver.rule not in PEOPLE_RULES)
         if waiver.until < day:
             rule, message = "ended-waiver", f"{about} ended on {waiver.until}. Renew or remove it."
         elif waiver.rule not in RULES and waiver.rule not in plan.checked_rules:

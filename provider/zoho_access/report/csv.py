@@ -11,6 +11,7 @@ from itertools import chain
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import printable
 from zoho_access.report.entries import Entry, entries, subject_of
+from zoho_access.report.people import people_lines
 from zoho_access.report.words import describe, headline, verdict_line
 
 _COLUMNS = (
@@ -51,7 +52,7 @@ def _inert(text: str) -> str:
 
 
 def _rows(plan: Plan) -> Iterator[dict[str, object]]:
-    message = f"{verdict_line(plan)} As of {plan.as_of}."
+    message = " ".join([f"{verdict_line(plan)} As of {plan.as_of}.", *people_lines(plan)])
     yield {"type": "verdict", "status": plan.verdict, "subject": headline(plan), "message": message}
     yield from map(_entry, entries(plan))
     for change in plan.writes:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from zoho_access.kinds import RULES, kind_of
 from zoho_access.model.findings import Finding, Location, Severity
 from zoho_access.model.plan import AccessChange, Change, Plan
+from zoho_access.report.people import filtered_notice
 from zoho_access.report.words import describe, modified_line, refusals
 
 Status = Literal["failing", "not failing", "waived", "note"]
@@ -15,6 +16,7 @@ Status = Literal["failing", "not failing", "waived", "note"]
 # What a plan says besides its findings. A note never decides the verdict.
 NOTES = {
     "not-checked": RULES["not-checked"].description,
+    "filtered-list": "The staff list lacks more than half of those who have access",
     "guard-refusal": "A guard would stop an apply",
     "access-change": "Someone gains or loses access through a change to the file",
     "manual-change": "A change that Zoho's API cannot make",
@@ -82,6 +84,8 @@ def description_of(rule: str) -> str:
 
 def entries(plan: Plan) -> Iterator[Entry]:
     """Everything to report, in the order in which it should survive a size limit."""
+    if notice := filtered_notice(plan):
+        yield Entry("filtered-list", Severity.INFO, "note", "people", notice)
     for gap in plan.noted_gaps:
         yield Entry("not-checked", Severity.INFO, "note", gap.what, f"Not checked: {gap.reason}")
     for refusal in refusals(plan):

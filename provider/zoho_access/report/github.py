@@ -11,7 +11,7 @@ from zoho_access.report.words import headline, plan_line, rule_title, scope_line
 _MOST_OF_A_LEVEL = 10  # in one step; the runner drops the rest unannounced
 _MOST_MESSAGE_CHARACTERS = 4_000
 _SUMMARY_BYTES = 1_000_000  # of 1 MiB
-_WARNED_OF = ("not-checked", "guard-refusal", "doubtful-change")
+_WARNED_OF = ("filtered-list", "not-checked", "guard-refusal", "doubtful-change")
 
 
 def render(plan: Plan) -> str:

@@ -12,6 +12,7 @@ from markupsafe import Markup
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import counted, name_key, printable
 from zoho_access.report import entries, outline, words
+from zoho_access.report.people import filtered_notice
 
 
 def render(plan: Plan) -> str:
@@ -43,7 +44,13 @@ def _template() -> Template:
     environment = Environment(
         autoescape=True, finalize=_shown, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    helpers = {"entries": entries, "outline": outline, "words": words, "counted": counted}
+    helpers = {
+        "entries": entries,
+        "outline": outline,
+        "filtered_notice": filtered_notice,
+        "words": words,
+        "counted": counted,
+    }
     return environment.from_string(_asset("review.html.jinja"), globals=helpers)
 
 

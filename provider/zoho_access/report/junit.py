@@ -7,6 +7,7 @@ from html import escape
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import printable
 from zoho_access.report.entries import Entry, anchor, description_of, entries, left_out
+from zoho_access.report.people import people_lines
 from zoho_access.report.words import headline, plan_line, verdict_line
 
 _MOST_BYTES = 29_000_000  # GitLab reads no file of 30 MB
@@ -26,6 +27,7 @@ def render(plan: Plan) -> str:
 
 def _cases(plan: Plan) -> Iterator[tuple[str, str]]:
     summary = f"{headline(plan)}. {verdict_line(plan)} {plan_line(plan)}".strip()
+    summary = " ".join([summary, *people_lines(plan)])
     yield _case("verdict", plan.kind, "failure" if plan.verdict == "drift" else _PASSED, summary)
     found = {finding.rule for finding in plan.findings}
     for rule in plan.checked_rules:

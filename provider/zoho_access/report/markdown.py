@@ -10,6 +10,7 @@ from zoho_access.model.org import NotChecked
 from zoho_access.model.plan import AccessChange, Change, Plan, Refusal
 from zoho_access.model.text import counted, printable
 from zoho_access.report.entries import ACCESS_KINDS, remarks_on, remarks_on_change, subject_of
+from zoho_access.report.people import filtered_notice
 from zoho_access.report.words import describe, headline, plan_line, refusals, rule_title, scope_lines, verdict_line
 
 # A comment holds 65,536 bytes. The rest is room for what a pipeline puts around the report.
@@ -40,6 +41,8 @@ def render(plan: Plan) -> str:
 def within(plan: Plan, most_bytes: int) -> str:
     mark = "❌" if plan.verdict == "drift" else "⚠️" if plan.not_checked else "✅"
     opening = [f"### {mark} {verdict_line(plan)}", f"**Zoho CRM {plan.kind}**, {plan.as_of}. {_text(headline(plan))}."]
+    if notice := filtered_notice(plan):
+        opening.insert(1, f"**{_text(notice)}**")
     if plan.live is None:
         opening.append("Only the file was checked: Zoho was not read.")
     if plan.kind == "review" and not plan.access_changes:

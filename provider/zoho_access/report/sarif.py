@@ -10,6 +10,7 @@ from zoho_access.model.findings import Severity
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import printable
 from zoho_access.report.entries import NOTES, Entry, anchor, description_of, entries, fingerprinted, left_out
+from zoho_access.report.people import people_lines
 from zoho_access.report.words import headline, rule_title, verdict_line
 
 _MOST_RESULTS = 25_000  # GitHub rejects a run with more
@@ -28,7 +29,7 @@ def render(plan: Plan) -> str:
         "tool": {"driver": {"name": "zoho-access", "rules": _rules(plan, shown)}},
         "automationDetails": {
             "id": f"zoho-access/{plan.kind}/{quote(plan.org.id or 'org', safe='')}/",
-            "description": _message(f"{headline(plan)}. {verdict_line(plan)}"),
+            "description": _message(" ".join([f"{headline(plan)}. {verdict_line(plan)}", *people_lines(plan)])),
         },
         "invocations": [{"executionSuccessful": True, "exitCode": plan.exit_code}],
         "properties": {"verdict": plan.verdict, "asOf": str(plan.as_of)},

@@ -7,6 +7,7 @@ from zoho_access.kinds import DRIFT_RULES
 from zoho_access.model.findings import Finding, Severity
 from zoho_access.model.plan import Change, Plan
 from zoho_access.report.entries import ACCESS_KINDS, origin, subject_of
+from zoho_access.report.people import filtered_notice
 from zoho_access.report.terminal import Look, Page
 from zoho_access.report.words import (
     describe,
@@ -32,6 +33,8 @@ _STYLES: dict[Severity, dict[str, Any]] = {
 
 def render(plan: Plan, look: Look = Look()) -> str:  # noqa: B008
     page = Page(look)
+    if notice := filtered_notice(plan):
+        page.heading(notice, fg="yellow")
     page.heading(headline(plan))
     page.gap()
     for access in plan.access_changes:

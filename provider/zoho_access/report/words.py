@@ -8,6 +8,7 @@ from zoho_access.kinds import kind_of
 from zoho_access.model.findings import Finding, LastModified, Severity
 from zoho_access.model.plan import Change, Plan, Refusal
 from zoho_access.model.text import counted, listed
+from zoho_access.report.people import people_lines
 
 _VERBS = ("add", "change", "reactivate", "deactivate")
 
@@ -28,9 +29,10 @@ def headline(plan: Plan) -> str:
 
 
 def scope_lines(plan: Plan) -> list[str]:
-    """What a verdict is worth: what the file leaves open, and which engine judged its rules in Rego."""
+    """What a verdict is worth: what the file leaves open, the staff lists, and which engine judged the Rego."""
     lines = [f"The file does not manage {listed(plan.not_managed, len(plan.not_managed))}."]
     lines = lines if plan.not_managed and plan.live else []
+    lines += people_lines(plan)
     return lines + ([f"Rules in Rego were judged by {plan.rego_engine}."] if plan.rego_engine else [])
 
 

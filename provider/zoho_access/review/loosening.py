@@ -12,6 +12,7 @@ from zoho_access.model.desired import Desired
 from zoho_access.model.findings import Finding, Location, Waiver
 from zoho_access.model.text import listed, name_key
 from zoho_access.model.waivers import waiver_for
+from zoho_access.review import people
 from zoho_access.review.pairing import includes, paired_entries, paired_users, turning_points
 
 RULE = "loosened-control"
@@ -32,6 +33,7 @@ def loosened_controls(
         *_reach(before, after),
         *_sections(before, after),
         *_users(before, after, day),
+        *(_loosened(*each, after.locations.get("people")) for each in people.loosenings(before.people, after.people)),
     ]
     return [
         replace(each, waiver=waiver_for(each, after.waivers, day)) if waiver_for(each, earlier, day) else each

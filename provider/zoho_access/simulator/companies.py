@@ -92,6 +92,11 @@ def example_access_file() -> str:
     return files("zoho_access.simulator").joinpath("company/access.yaml").read_text(encoding="utf-8")
 
 
+def example_staff_list() -> str:
+    """What Acme's HR system exports. By it, Lena has left, though the file and Zoho both give her access."""
+    return files("zoho_access.simulator").joinpath("company/staff.csv").read_text(encoding="utf-8")
+
+
 def example_company() -> Json:
     """Acme GmbH, which has drifted from `example_access_file()` in four ways."""
     marketing = {"Export_*": False, "Manage_Users": True}
