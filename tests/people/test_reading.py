@@ -69,6 +69,7 @@ def test_the_usual_exports_need_no_mapping(staff, header, here, left):
         "Staff email list, March\nStatus,all\n\n" + PLAIN + "Total: 2\n",
         PLAIN + "\ufeff" + PLAIN,
         PLAIN.upper(),
+        PLAIN.replace("Zoë", "Zo\0"),
         PLAIN.replace("Zoë", '"Ruiz,\n""Zoë"""'),
         PLAIN.replace("bo@example.com", "Bo <mailto:bo@example.com>\u200b"),
     ],
@@ -146,7 +147,8 @@ def test_it_never_guesses_and_its_advice_works(staff, refusal, content, cause, c
     [
         ("Email,Name\nana@example.com,Ana", "{}", "staff:1: No column is known to hold a status or a last day"),
         ("ana@example.com,Active", "{}", "No header in the first 100 rows"),
-        ("", "{}", "No header"),
+        ("", "{}", "Is empty"),
+        ('// users\n[{"userName": "bo@example.com"}]', "{}", "Is not CSV"),
         ("Email,Status\n", "{}", "Lists nobody"),
         ("Email,Status,status\n", "{}", "Rename or delete"),
         (PLAIN, "{columns: {until: Gone}}", 'There is no column "Gone"'),

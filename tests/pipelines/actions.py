@@ -98,6 +98,7 @@ class GitHub:
         if not should_run(job, context, all(each["result"] == "success" for each in context["needs"].values())):
             return {"result": "skipped"}
         context["secrets"] = context["vars"] = self.environments.get(expand(job.get("environment", ""), context), {})
+        context["runner"] = {"temp": str(self.runner_temp)}
         folder = Path(tempfile.mkdtemp(dir=self.repository.path.parent))
         (folder / "workspace").mkdir()
         (folder / "event.json").write_text(json.dumps(context["github"]["event"]))

@@ -19,6 +19,7 @@ from zoho_access.people.table import Rows, Source, line_to_add, quoted
 MOST_MEGABYTES = 128
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _JSON = re.compile(r'[\s\ufeff]*(\{\s*["}]|\[\s*[{\]])')
+_OTHER_FORMAT = re.compile(r'\x00|<\?xml|<html|<!doctype|<table|%pdf|"username"\s*:', re.IGNORECASE)
 _Table = tuple[Source, Header, Rows]
 
 
@@ -71,9 +72,14 @@ def _table(data: bytes, name: str, settings: PeopleSettings) -> _Table:
         utf8 = data if encoding == "utf-8" else data.decode(encoding, "replace").encode()
         body = memoryview(utf8)[3:] if opening.startswith("\ufeff") else utf8
         return source, Header(0, scim.HEADER, settings), scim.rows(body, source)
-    if "\0" in opening or opening.lstrip("\ufeff \t\r\n").lower().startswith(("<?xml", "<html", "<!doctype", "%pdf")):
-        raise InputError.at(name, "Is not CSV, TSV, an Excel workbook or SCIM JSON. Export the list as one of those.")
-    return _best(list(_separated(data, encoding, Source(name), settings)), name, settings)
+    tables = list(_separated(data, encoding, Source(name), settings))
+    if not any(header.fit == 2 for _, header, _ in tables):
+        if _OTHER_FORMAT.search(opening):
+            message = "Is not CSV, TSV, an Excel workbook or plain SCIM JSON. Export the list as one of those."
+            raise InputError.at(name, message)
+        if not data[4096:] and not opening.strip("\ufeff \t\r\n"):
+            raise InputError.at(name, "Is empty. Export the list again.")
+    return _best(tables, name, settings)
 
 
 def _separated(data: bytes, encoding: str, source: Source, settings: PeopleSettings) -> Iterator[_Table]:
