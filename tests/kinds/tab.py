@@ -17,8 +17,9 @@ from zoho_access.kinds.base.revisions import Revisions
 from zoho_access.kinds.base.steps import Phase, Step, Update
 from zoho_access.kinds.base.working_org import WorkingOrg
 from zoho_access.model import wire
+from zoho_access.model.desired import DesiredObject
 from zoho_access.model.findings import Location
-from zoho_access.model.org import Org
+from zoho_access.model.org import Org, ZohoObject
 from zoho_access.model.plan import Change
 from zoho_access.model.rules import rule_table
 from zoho_access.model.scalars import TEXT
@@ -26,16 +27,13 @@ from zoho_access.model.shapes import Key, Record, Values
 from zoho_access.model.view import OrgView
 
 
-class DesiredTab(Struct, frozen=True):
-    name: str
-    location: Location | None
+class DesiredTab(DesiredObject, frozen=True, kw_only=True):
     label: str = ""
 
 
-class Tab(Struct, frozen=True):
-    id: str
-    name: str = field(name="api_name")
-    label: str = field(name="plural_label")
+class Tab(ZohoObject, frozen=True, kw_only=True, rename={"name": "api_name", "label": "plural_label"}):
+    name: str
+    label: str
 
 
 class Page(wire.Page, kw_only=True):
@@ -57,7 +55,7 @@ class TabKind(ObjectKind[DesiredTab, Tab, Stored]):
     value_types: Mapping[str, type] = {"label": str}
 
     def declare(self, name: str, location: Location, values: Values) -> DesiredTab:
-        return DesiredTab(name, location, **values)
+        return DesiredTab(name=name, location=location, **values)
 
     def read(self, zoho: Reader) -> Stored:
         return Stored(zoho.get(self.path, Page))
@@ -84,8 +82,8 @@ class TabKind(ObjectKind[DesiredTab, Tab, Stored]):
     def no_longer_checked(self, old: DesiredTab, new: DesiredTab) -> Iterable[str]:
         return ()
 
-    def steps(self, change: Change) -> Iterable[Step[Tab]]:
-        return [Relabel(self, change, change.change.after)]
+    def steps_for(self, change: Change, values: Values) -> Iterable[Step[Tab]]:
+        return [Relabel(self, change, values)]
 
     def value(self, target: Tab, key: str, org: WorkingOrg) -> str:
         return target.label

@@ -9,23 +9,24 @@ from zoho_access.kinds.base.object_kind import AnyKind
 from zoho_access.kinds.user.values import file_values, why_not_declarable
 from zoho_access.model.org import DATACENTERS, Org
 from zoho_access.model.scalars import is_id
+from zoho_access.model.shapes import Values
 from zoho_access.model.text import name_key, printable
 
 _WIDEST_LINE = 120
 
 
-def export(org: Org) -> str:
+def export(org: Org, *, ids: bool = True) -> str:
     """Sorted and stable, with each user on one line, so that a diff always shows whom it is about."""
     names = FileNames(org)
     kinds = (kind for kind in OBJECT_KINDS.values() if kind.is_listed(org) and not kind.is_switched_off(org))
-    parts = [_heading(org), _users(org, names), *(_section(kind, names) for kind in kinds)]
+    parts = [_heading(org, ids), _users(org, names, ids), *(_section(kind, names, ids) for kind in kinds)]
     return "\n\n".join("\n".join(part) for part in parts) + "\n"
 
 
-def _heading(org: Org) -> Iterator[str]:
+def _heading(org: Org, ids: bool) -> Iterator[str]:
     yield "version: 1"
     identity = {"datacenter": org.datacenter} if org.datacenter in DATACENTERS else {}
-    if org.info and is_id(org.info.id):
+    if ids and org.info and is_id(org.info.id):
         identity["id"] = org.info.id
     if identity:
         yield f"org: {flow(identity)}"
@@ -38,7 +39,7 @@ def _heading(org: Org) -> Iterator[str]:
         yield f"admin_profiles: {flow(names)}"
 
 
-def _users(org: Org, names: FileNames) -> Iterator[str]:
+def _users(org: Org, names: FileNames, ids: bool) -> Iterator[str]:
     yield "users:"
     for email, user in sorted(names.users.items()):
         if user.status == "deleted":
@@ -46,22 +47,27 @@ def _users(org: Org, names: FileNames) -> Iterator[str]:
         if reason := why_not_declarable(user):
             yield _comment(f"{user.email or user.name or 'a user'} (id {user.id}) {reason}")
         else:
-            yield f"  {flow(email)}: {flow(file_values(user, names))}"
+            yield f"  {flow(email)}: {flow(file_values(user, names) | pin(user.id, ids))}"
     for user in sorted((each for each in org.users if names.users[each.subject] is not each), key=lambda each: each.id):
         if user.status in ("active", "unknown"):
             yield _comment(f"{user.email} (id {user.id}) shares that email with another user")
 
 
-def _section(kind: AnyKind, names: FileNames) -> Iterator[str]:
+def _section(kind: AnyKind, names: FileNames, ids: bool) -> Iterator[str]:
     lines, written = [], {""}
     for each in sorted(names.catalog(kind), key=lambda each: (name_key(each.name), each.name, each.id)):
         if name_key(each.name) in written:
             lines.append(_comment(f"'{each.name}' (id {each.id}) has no name of its own"))
         else:
             written.add(name_key(each.name))
-            lines += _entry(each.name.strip(), kind.values(each, names), "  ")
+            values = pin(each.id, ids and "id" in kind.shape.keys) | kind.values(each, names)
+            lines += _entry(each.name.strip(), values, "  ")
     yield f"{kind.plural}:" if len(written) > 1 else f"{kind.plural}: {{}}"
     yield from lines
+
+
+def pin(zoho_id: str, wanted: bool) -> Values:
+    return {"id": zoho_id} if wanted and is_id(zoho_id) else {}
 
 
 def _entry(name: str, value: object, indent: str) -> Iterator[str]:

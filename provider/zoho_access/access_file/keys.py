@@ -3,14 +3,14 @@
 from typing import Any, NamedTuple
 
 from zoho_access.access_file.people import PEOPLE
-from zoho_access.kinds import OBJECT_KINDS, RULES
+from zoho_access.kinds import KINDS, OBJECT_KINDS, RULES
 from zoho_access.kinds.user.keys import TEMPLATE, Users
 from zoho_access.model import scalars
 from zoho_access.model.findings import Severity, Waiver
 from zoho_access.model.org import DATACENTERS
 from zoho_access.model.problems import Problems, location_of
 from zoho_access.model.rules import POLICY_RULES, POLICY_SHAPES
-from zoho_access.model.scalars import BOOLEAN, COUNT, DAY, ID, NAME, TEXT, choice
+from zoho_access.model.scalars import BOOLEAN, COUNT, DAY, ID, NAME, TEXT, choice, name_of
 from zoho_access.model.shapes import (
     InvalidError,
     Key,
@@ -21,14 +21,30 @@ from zoho_access.model.shapes import (
     Schema,
     Section,
     Shape,
+    Values,
     spelling,
 )
+from zoho_access.model.text import name_key
 
 
 class _Waiver(Record):
     def read(self, node: Any, problems: Problems) -> Any:
         values = super().read(node, problems)
+        if problems.renames:
+            values |= self._with_present_names(values, node, problems)
         return Waiver(**{name: values[name] for name in self.keys if name in values}, location=location_of(node))
+
+    def _with_present_names(self, values: Values, node: Any, problems: Problems) -> Values:
+        noun, colon, name = values["subject"].partition(":")
+        nouns, name = ([name_key(noun)], name.strip()) if colon else (["user"], noun)
+        found = {
+            "subject": problems.present_name(nouns, name, node[self.key_node(node, "subject")], colon and f"{noun}:")
+        }
+        if values.get("actual"):
+            nouns = [each for kind in KINDS.values() for each in kind.named_in_actual.get(values["rule"], ())]
+            nouns += ["profile"] if values["rule"] in ("role-profiles", "forbidden-pairs") else []
+            found["actual"] = problems.present_name(nouns, values["actual"], node[self.key_node(node, "actual")])
+        return found
 
 
 class _Policy(NamedTuple):
@@ -54,12 +70,15 @@ class _Policy(NamedTuple):
 
 
 def _policy(rule: str) -> Key:
-    pair = Record({"role": Key(NAME, "A role.", True), "profile": Key(NAME, "A profile that it may not hold.", True)})
+    role, profile = name_of("role"), name_of("profile")
+    pair = Record(
+        {"role": Key(role, "A role.", True), "profile": Key(profile, "A profile that it may not hold.", True)}
+    )
     shapes: dict[Any, Shape] = {
         int: COUNT,
         bool: BOOLEAN,
         list[str]: ListOf(scalars.DOMAIN if rule.endswith("-domains") else NAME, null_is_empty=False),
-        dict[str, list[str]]: MapOf(NAME, ListOf(NAME)),
+        dict[str, list[str]]: MapOf(role, ListOf(profile)),
         list[dict[str, str]]: ListOf(pair, null_is_empty=False),
     }
     value = shapes[POLICY_SHAPES[rule]]
@@ -103,11 +122,14 @@ FILE = Record(
         "defaults": Key(TEMPLATE, "Keys for every user. A template and the user's own keys win over them."),
         "templates": Key(Section(NAME, TEMPLATE), "Named sets of keys, which a user takes with 'template'."),
         "unmanaged": Key(choice(["report", "deactivate"]), "What to do about undeclared active users."),
-        "admin_profiles": Key(ListOf(NAME), "Further profiles that count as admin."),
+        "admin_profiles": Key(ListOf(name_of("profile")), "Further profiles that count as admin."),
         "waivers": Key(ListOf(_WAIVER), "Findings that are excused until a day."),
         "guards": Key(GUARDS, "Limits that stop an apply before its first write."),
         "policies": Key(POLICIES, "The built-in rules to switch on."),
         "people": Key(PEOPLE, "How to read the staff list that --people names."),
-        **{kind.plural: Key(Section(NAME, kind.shape), kind.description) for kind in OBJECT_KINDS.values()},
+        **{
+            kind.plural: Key(Section(name_of(kind.noun), kind.shape), kind.description)
+            for kind in OBJECT_KINDS.values()
+        },
     }
 )

@@ -10,9 +10,10 @@ from zoho_access import files
 from zoho_access.access_file import keys
 from zoho_access.access_file.merge import Document, Merger
 from zoho_access.access_file.yaml import tree
+from zoho_access.kinds import OBJECT_KINDS
 from zoho_access.model.desired import Desired
 from zoho_access.model.errors import InputError, Problem
-from zoho_access.model.problems import NeedsPlacesError, Problems, place_of
+from zoho_access.model.problems import NeedsPlacesError, Place, Problems, Renames, place_of, rename_key
 
 DEFAULT_FILE = "access.yaml"
 MOST_MEGABYTES = 64
@@ -38,12 +39,39 @@ def read_files(paths: Sequence[str | Path]) -> dict[str, bytes]:
     return sources
 
 
-def load_bytes(sources: Mapping[str, bytes]) -> Desired:
-    """The same for contents by name, such as those of a git revision."""
+def load_bytes(sources: Mapping[str, bytes], renames: Renames | None = None) -> Desired:
+    """The same for contents by name, such as those of a git revision. It reads as if `renames` were made in them."""
+    desired = _load(sources, renames or {})
+    # A policy or a waiver that still has an entry's former name must not silently stop applying.
+    if former := _former_names(desired):
+        return _load(sources, {**former, **(renames or {})})
+    return desired
+
+
+def places_to_rename(sources: Mapping[str, bytes], renames: Renames) -> dict[Place, str]:
+    """Where the files have the old names, each with its new text."""
+    problems = Problems(careful=True, renames=renames)
+    with _collector_paused():
+        _read(sources, problems)
+    return problems.renamed
+
+
+def _load(sources: Mapping[str, bytes], renames: Renames) -> Desired:
     with _collector_paused():
         with suppress(NeedsPlacesError):
-            return _read(sources, Problems(careful=False))
-        return _read(sources, Problems(careful=True))
+            return _read(sources, Problems(careful=False, renames=renames))
+        return _read(sources, Problems(careful=True, renames=renames))
+
+
+def _former_names(desired: Desired) -> Renames:
+    """Each entry's name by its `was`, unless that is the name of an entry too."""
+    entries = [
+        (noun, each.name, each.was) for noun, kind in OBJECT_KINDS.items() for each in kind.declared(desired) or ()
+    ]
+    if any(user.was for user in desired.users):
+        entries += (("user", user.email, user.was) for user in desired.users)
+    declared = {rename_key(noun, name) for noun, name, _ in entries}
+    return {key: name for noun, name, was in entries if was and (key := rename_key(noun, was)) not in declared}
 
 
 def is_access_file_name(name: str) -> bool:

@@ -3,13 +3,18 @@
 from collections.abc import Callable, Container, Iterator
 from typing import Any, NamedTuple
 
+from msgspec.structs import replace
+
 from zoho_access.access_file import keys, people
 from zoho_access.access_file.templates import Expander, layered
 from zoho_access.access_file.yaml.tree import Budget
 from zoho_access.kinds import OBJECT_KINDS
+from zoho_access.kinds.base.identity import IDENTITY_KEYS, check_identities
+from zoho_access.kinds.base.object_kind import AnyKind
 from zoho_access.kinds.user.keys import TEMPLATE
 from zoho_access.model.desired import (
     Desired,
+    DesiredObject,
     Guards,
     PolicySetting,
 )
@@ -59,8 +64,8 @@ class Merger:
             if any(kind.plural in document.values for document in self.documents):
                 entries = self._entries(kind.plural, f"The {kind.noun}")
                 kind.check(entries, self.problems)
-                entries_read = (kind.declare(each.name, location_of(each.node), _whole(each.value)) for each in entries)
-                desired = kind.with_declared(desired, tuple(entries_read))
+                check_identities(entries, self.problems)
+                desired = kind.with_declared(desired, tuple(_declared(kind, each) for each in entries))
         return desired
 
     def _joined(self, section: str) -> list[Any]:
@@ -137,3 +142,10 @@ class Merger:
 
 def _whole(values: Values) -> Values:
     return {key: value for key, value in values.items() if key != BROKEN}
+
+
+def _declared(kind: AnyKind, entry: Entry) -> DesiredObject:
+    values = _whole(entry.value)
+    identity = {key: values.pop(key) for key in IDENTITY_KEYS if key in values}
+    declared: DesiredObject = kind.declare(entry.name, location_of(entry.node), values)
+    return replace(declared, **identity)

@@ -51,6 +51,7 @@ class Expander:
             location=Location(node.place.file, node.place.line),
             status=get("status", "active"),
             id=get("id"),
+            was=get("was"),
             first_name=get("first_name"),
             last_name=get("last_name"),
             role=get("role"),
@@ -62,7 +63,7 @@ class Expander:
             fields=get("fields") or {},
             meta=get("meta") or {},
         )
-        if user.id or user.starts or user.elevated or user.reports_to == email:
+        if user.id or user.was or user.starts or user.elevated or user.reports_to == email:
             self._check(user, node, broken=BROKEN in values)
         return user
 
@@ -89,6 +90,8 @@ class Expander:
         add = self._problems.add
         if user.id and (first := self._pins.setdefault(user.id, node)) is not node:
             add(f"The id {user.id} is pinned twice: here and at {place_of(first)}. Keep one.", node)
+        if user.was and (first := self._pins.setdefault(user.was, node)) is not node:
+            add(f"'was' is {user.was} both here and at {place_of(first)}. Keep one.", node)
         if user.starts and user.until and user.starts > user.until:
             days = f"starts on {user.starts}, after their last day, {user.until}"
             add(f"{user.email} {days}. Correct 'from' or 'until'.", node)

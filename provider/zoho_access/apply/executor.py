@@ -37,7 +37,7 @@ class Executor:
         self._plan, self._progress, self._stop = plan, progress, stop
         self._schedule = Schedule(plan.writes, self.org)
         self._sent_steps: set[Step[Any]] = set()
-        self._reads = ReadBack(self.org, transport, wanted)
+        self._reads = ReadBack(self.org, transport, wanted, plan.names)
         self._sender = Sender(self.org, transport, self._reads, stop, self._note_sent)
 
     def run(self) -> None:

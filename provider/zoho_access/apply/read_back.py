@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable
 from functools import partial
 from typing import Any
 
-from zoho_access.kinds import kind_of
+from zoho_access.kinds import kind_of, with_names
 from zoho_access.kinds.base.steps import Step
 from zoho_access.kinds.base.working_org import WorkingOrg
 from zoho_access.model.org import User, Wanted
-from zoho_access.model.plan import Change
+from zoho_access.model.plan import Change, Names
 from zoho_access.zoho.http import MOST_CONNECTIONS
 from zoho_access.zoho.reader import read_org
 from zoho_access.zoho.threads import Workers
@@ -19,9 +19,9 @@ from zoho_access.zoho.users import IDS_PER_CALL, UserReader, is_user_id
 
 
 class ReadBack:
-    def __init__(self, org: WorkingOrg, transport: Transport, wanted: Wanted) -> None:
+    def __init__(self, org: WorkingOrg, transport: Transport, wanted: Wanted, names: Names) -> None:
         self.without_effect: list[Step[Any]] = []  # sent, and never seen in a read
-        self._org, self._transport, self._wanted = org, transport, wanted
+        self._org, self._transport, self._wanted, self._names = org, transport, wanted, names
         self._expected: dict[str, dict[Step[Any], None]] = defaultdict(dict)  # by address, oldest first
         self._setters: dict[tuple[str, str], set[Step[Any]]] = defaultdict(set)  # by address and part
 
@@ -71,5 +71,5 @@ class ReadBack:
         return True
 
     def _read_org(self) -> list[str]:
-        self._org.load(read_org(self._transport, lambda: self._wanted))
+        self._org.load(with_names(read_org(self._transport, lambda: self._wanted), self._names))
         return list(self._expected)

@@ -7,7 +7,7 @@ from zoho_access.apply import preflight
 from zoho_access.apply.executor import Executor, Progress
 from zoho_access.apply.sender import NO_EFFECT
 from zoho_access.changes.guards import Allowance
-from zoho_access.kinds import KINDS, kind_of
+from zoho_access.kinds import KINDS, kind_of, with_names
 from zoho_access.model.dates import today
 from zoho_access.model.errors import ZohoError
 from zoho_access.model.org import Org
@@ -47,7 +47,7 @@ def apply(
     """
     preflight.check_plan(plan, day or today())
     wanted = preflight.wanted_for(plan)
-    org = org or read_org(transport, lambda: wanted)
+    org = with_names(org or read_org(transport, lambda: wanted), plan.names)
     preflight.check_org(plan, org, allowance)
 
     if org.info:

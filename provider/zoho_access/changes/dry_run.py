@@ -1,7 +1,7 @@
 """Tries the changes on a copy of the org, to learn which are manual and what the rest would lead to."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from msgspec.structs import replace
@@ -19,11 +19,16 @@ from zoho_access.model.wording import COMMAND_LINE, Wording
 
 class DryRun:
     def __init__(
-        self, org: Org, changes: Sequence[Change], guards: GuardReport, wording: Wording = COMMAND_LINE
+        self,
+        org: Org,
+        changes: Sequence[Change],
+        guards: GuardReport,
+        wording: Wording = COMMAND_LINE,
+        on_hold: Mapping[str, str] | None = None,
     ) -> None:
         self.before = org
         self.proposed = changes
-        self.after = WorkingOrg(org, changes, guards, wording)
+        self.after = WorkingOrg(org, changes, guards, wording, on_hold)
         self.confirmed_admins_before = set(self.after.admin_ids)
         self.fewest_admins = len(self.after.admin_ids)
         self.schedule = Schedule(changes, self.after, dry_run=True)
@@ -65,15 +70,17 @@ class DryRun:
         return {step.change.id for step in doubted if isinstance(step, UserStep)}
 
 
-def dry_run(org: Org, changes: Sequence[Change], guards: GuardReport, wording: Wording) -> DryRun:
+def dry_run(
+    org: Org, changes: Sequence[Change], guards: GuardReport, wording: Wording, on_hold: Mapping[str, str]
+) -> DryRun:
     """A manager and a report who move together block each other, unless the report's manager is cleared first."""
-    plain = DryRun(org, changes, guards, wording)
+    plain = DryRun(org, changes, guards, wording, on_hold)
     doubted = plain.doubted_users() - {None}
     managers = {user.id: user.manager_id for user in org.users if user.id in doubted and user.manager_id in doubted}
     while managers and has_managers(plain.after):
         names = {(key, plain.after.email_of(key)): plain.after.email_of(each or "") for key, each in managers.items()}
         tried = DryRun(
-            org, [_cleared(each, names.get((each.id or "", each.name))) for each in changes], guards, wording
+            org, [_cleared(each, names.get((each.id or "", each.name))) for each in changes], guards, wording, on_hold
         )
         blocked = (step for step in tried.schedule.blocked if step.values.keys() & {"role", "reports_to"})
         stuck = tried.doubted_users() | {step.change.id for step in blocked}

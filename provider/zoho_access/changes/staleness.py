@@ -6,6 +6,7 @@ from datetime import date
 
 from msgspec.structs import replace
 
+from zoho_access.changes.ids import moved_names
 from zoho_access.kinds import KINDS, PROFILE, USER, kind_of
 from zoho_access.kinds.base.working_org import WorkingOrg
 from zoho_access.model.desired import Elevation
@@ -73,7 +74,8 @@ def granted_keys(plan: Plan) -> dict[str, set[str]]:
 
 def moved_subjects(plan: Plan, org: Org) -> Iterator[str]:
     now = WorkingOrg(org, plan.resource_changes, plan.guards)
-    return (reason for kind in KINDS.values() for reason in kind.moved(kind.writes(plan), plan, now))
+    yield from moved_names(plan, now)
+    yield from (reason for kind in KINDS.values() for reason in kind.moved(kind.writes(plan), plan, now))
 
 
 def moved_guard_inputs(plan: Plan, org: Org, now: GuardReport) -> Iterator[str]:

@@ -40,8 +40,8 @@ def accept(
 ) -> None:
     """Write Zoho's values into the access file, for everybody or for those named. Comments and other lines stay.
 
-    An unexpected admin, or somebody who would regain access, is accepted only by name. Name other objects as
-    role:NAME, profile:NAME, group:NAME or territory:NAME. Exits with 0 even if drift remains: `plan` is the check.
+    An unexpected admin, or somebody who would regain access, is accepted only by name. Name anything else as
+    findings do, such as role:Sales. Exits with 0 even if drift remains: `plan` is the check.
 
     With --people it does only this, and needs no credentials: those who have left become inactive, and those who will
     get their last day. Somebody whom the list merely lacks is changed only when named.
@@ -100,7 +100,8 @@ def _show_outcome(page: Page, acceptance: accepting.Acceptance, flags: list[str]
     for held in acceptance.held_back:
         dashes = ["--"] if held.subject.startswith("-") else []
         page.add(f"Held back: {held.subject}. Accepting it would {held.reason}.", fg="yellow")
-        page.add(f"If that is meant: {shlex.join(['zoho-access', 'accept', *flags, *dashes, *held.names])}", 2)
+        if held.names:
+            page.add(f"If that is meant: {shlex.join(['zoho-access', 'accept', *flags, *dashes, *held.names])}", 2)
     entries = counted(len({(each.section, each.name) for each in acceptance.updates}), "entry", "entries")
     done = f"{'Would update' if dry_run else 'Updated'} {entries} in {listed(acceptance.changed_files)}."
     plan = acceptance.plan

@@ -17,7 +17,8 @@ from zoho_access.model.text import counted
 @options.out
 @options.snapshot
 @options.fields
-def export(out: Path | None, snapshot: Path | None, fields: tuple[str, ...]) -> None:
+@click.option("--no-ids", is_flag=True, help="Leave Zoho's ids out, for a file that also serves a sandbox.")
+def export(out: Path | None, snapshot: Path | None, fields: tuple[str, ...], no_ids: bool) -> None:
     """Write the live org as an access file, whose plan is clean. Read it before you keep it: it becomes the rule.
 
     \b
@@ -28,7 +29,7 @@ def export(out: Path | None, snapshot: Path | None, fields: tuple[str, ...]) -> 
     kept = read_bytes(out, most_megabytes=MOST_MEGABYTES) if out and str(out) != "-" and out.is_file() else b""
     with console.progress("Reading users") as progress:
         org = read_live(everything(fields), snapshot=snapshot, progress=progress)
-    text = as_access_file(org)
+    text = as_access_file(org, ids=not no_ids)
     if kept and kept != text.encode():
         cure = "`zoho-access accept` updates a file and keeps its comments; or delete it first."
         raise InputError.at(out, f"Exists already, and was left as it is. {cure}")

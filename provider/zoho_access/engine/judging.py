@@ -6,6 +6,7 @@ from datetime import date
 
 from msgspec.structs import replace
 
+from zoho_access.kinds import with_names
 from zoho_access.model.desired import Desired
 from zoho_access.model.findings import Severity
 from zoho_access.model.org import Org
@@ -44,6 +45,7 @@ def judge(
         plan = file_plan(desired, terms.day, terms.fail_on)
     else:
         plan = drift_plan(desired, org, terms.day, terms.fail_on, declared_only=declared_only)
+        org = with_names(org, plan.names)
     if broken := references.broken_references(desired, terms.day, plan.findings):
         plan = conclude(plan, [*plan.findings, *broken])
     if terms.people:

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from zoho_access.access_file.load import load
 from zoho_access.engine.judging import Terms, judge
-from zoho_access.kinds import OBJECT_KINDS
+from zoho_access.kinds import OBJECT_KINDS, with_names
 from zoho_access.model.admins import builtin_admin_names
 from zoho_access.model.desired import Desired
 from zoho_access.model.errors import InputError, ZohoAccessError
@@ -17,6 +17,8 @@ from zoho_access.plan.build import conclude
 from zoho_access.review import loosening
 from zoho_access.review.access_changes import access_changes, in_order
 from zoho_access.review.introduced import Introduced
+from zoho_access.review.object_changes import rename_changes
+from zoho_access.review.pairing import renames_between
 from zoho_access.review.revision import Revision
 
 _NOTHING = Desired(users=())
@@ -38,6 +40,9 @@ def judge_since(base: Revision, desired: Desired, org: Org | None, terms: Terms)
         loosened.append(loosening.unreadable_base(base.ref, str(error.problems[0])))
         reason = "The file was not valid then, so everybody's access is listed as new."
         gaps.append(NotChecked(f"what changed since {base.ref}", reason))
+    as_written, renamed = before, []
+    if before and (renames := renames_between(before, desired)) and (alike := base.renamed(renames)):
+        before, renamed = alike, list(rename_changes(before, desired, renames))
     if before:
         loosened += loosening.loosened_controls(before, desired, terms.day)
     # A file that may have been in force vouches for no grant and no waiver, but its controls must not vanish unseen.
@@ -49,7 +54,9 @@ def judge_since(base: Revision, desired: Desired, org: Org | None, terms: Terms)
     if not gaps:
         # A section that the change removes was not read from Zoho, and can cause nothing now.
         # The staff list is today's, so it is read as the file says today.
-        earlier = before and replace(before, people=replace(desired.people, excepted=before.people.excepted))
+        earlier = as_written and replace(
+            as_written, people=replace(desired.people, excepted=as_written.people.excepted)
+        )
         for kind in (kind for kind in OBJECT_KINDS.values() if kind.declared(desired) is None):
             earlier = earlier and kind.with_declared(earlier, None)
         try:
@@ -59,8 +66,8 @@ def judge_since(base: Revision, desired: Desired, org: Org | None, terms: Terms)
             gaps.append(NotChecked(f"which findings are new since {base.ref}", reason))
 
     def since_base(plan: Plan) -> Plan:
-        admins = builtin_admin_names(org)
-        changes = list(access_changes(before or _NOTHING, desired, terms.day, admins, plan))
+        admins = builtin_admin_names(org and with_names(org, plan.names))
+        changes = [*access_changes(before or _NOTHING, desired, terms.day, admins, plan), *renamed]
         for possible in doubtful:
             named = {each.subject for each in changes}
             changes += [

@@ -4,6 +4,7 @@ from functools import reduce
 from operator import or_
 from typing import Any
 
+from zoho_access.kinds.base.identity import file_names
 from zoho_access.kinds.base.kind import Kind
 from zoho_access.kinds.base.object_kind import AnyKind
 from zoho_access.kinds.group import GROUP
@@ -14,9 +15,9 @@ from zoho_access.kinds.user import USER
 from zoho_access.model.desired import Desired
 from zoho_access.model.errors import ZohoAccessError
 from zoho_access.model.findings import Finding
-from zoho_access.model.org import Wanted
+from zoho_access.model.org import Org, Wanted
 from zoho_access.model.people import PEOPLE_RULES
-from zoho_access.model.plan import Change
+from zoho_access.model.plan import Change, Names
 from zoho_access.model.rules import NAME_RULES, NOTICE_RULES, POLICY_RULES, finding_of
 
 __all__ = ["DRIFT_RULES", "KINDS", "OBJECT_KINDS", "PROFILE", "ROLE", "RULES", "USER"]
@@ -53,3 +54,18 @@ def wanted_by(desired: Desired) -> Wanted:
     """What must be read from Zoho to check this file."""
     pinned = Wanted(required=frozenset(["org"] if desired.org_id else ()))
     return reduce(or_, (kind.wanted_by(desired) for kind in KINDS.values()), pinned)
+
+
+def names_in_file(desired: Desired, org: Org) -> Names:
+    """What the file calls each object that has another name in Zoho."""
+    found = {
+        noun: file_names(kind.declared(desired) or (), kind.live(org) or ()) for noun, kind in OBJECT_KINDS.items()
+    }
+    return {noun: names for noun, names in found.items() if names}
+
+
+def with_names(org: Org, names: Names) -> Org:
+    """The org with these objects called so everywhere, and all others as in Zoho."""
+    for noun, kind in OBJECT_KINDS.items():
+        org = kind.with_names(org, names.get(noun, {}))
+    return org

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from zoho_access.kinds.base.comparison import Comparison
 from zoho_access.kinds.base.directory import FileNames
 from zoho_access.kinds.base.grants import ACCESS, NOBODY, Access, Grant, holds
+from zoho_access.kinds.base.identity import IDENTITY_KEYS
 from zoho_access.kinds.base.kind import Reference, Scopes
 from zoho_access.kinds.base.members import (
     MEMBER_CURES,
@@ -31,16 +32,29 @@ from zoho_access.model.desired import Desired, DesiredGroup
 from zoho_access.model.errors import ZohoError
 from zoho_access.model.findings import Location
 from zoho_access.model.org import Group, Member, Org, Wanted
-from zoho_access.model.plan import Change, Plan
+from zoho_access.model.plan import Change, Plan, address
 from zoho_access.model.rules import rule_table
-from zoho_access.model.scalars import EMAIL, NAME
+from zoho_access.model.scalars import USER_EMAIL, name_of
 from zoho_access.model.shapes import Key, ListOf, Record, Values, unique
 from zoho_access.model.text import listed
 from zoho_access.model.view import GroupView, OrgView
 
 _MOST_MEMBERS = 200
 _WITH_CHILDREN = {"roles": "roles_and_subordinates", "territories": "territories_and_children"}
-_KEYS = ("users", "roles", "roles_and_subordinates", "territories", "territories_and_children", "groups")
+_KEYS = {  # with the kind that each lists
+    "users": "user",
+    "roles": "role",
+    "roles_and_subordinates": "role",
+    "territories": "territory",
+    "territories_and_children": "territory",
+    "groups": "group",
+}
+
+
+def _member_key(key: str) -> Key:
+    return Key(
+        ListOf(USER_EMAIL if key == "users" else name_of(_KEYS[key])), f"The {key.replace('_', ' ')} in the group."
+    )
 
 
 class Source(Struct, omit_defaults=True):
@@ -76,13 +90,8 @@ class GroupKind(MemberKind[DesiredGroup, Group, Stored]):
     noun, plural, path = "group", "groups", "/settings/user_groups"
     scopes = Scopes.under("settings.user_groups")
     description = "All the groups, by name. Any member key gives the whole membership."
-    shape = Record(
-        {
-            key: Key(ListOf(EMAIL if key == "users" else NAME), f"The {key.replace('_', ' ')} in the group.")
-            for key in _KEYS
-        },
-        list_means="users",
-    )
+    shape = Record(IDENTITY_KEYS | {key: _member_key(key) for key in _KEYS}, list_means="users")
+    named_in_values, named_in_actual = _KEYS, {"unexpected-member": sorted(set(_KEYS.values()))}
     stored, gap_name, refers_to = Stored, plural, (ROLE, TERRITORY)
     rules = MEMBER_RULES | rule_table(medium=presence_rules(noun, plural))
     cures = MEMBER_CURES | {"missing-group": ("gain", "create it")}
@@ -165,13 +174,13 @@ class GroupKind(MemberKind[DesiredGroup, Group, Stored]):
         )
 
     def live_view(self, view: OrgView, comparison: Comparison) -> OrgView:
-        def name_of(member: Member) -> str:
+        def called(member: Member) -> str:
             return (
                 comparison.zoho_email_of(member.id) if member.kind == "users" else self.member_name(member, comparison)
             )
 
         def members(group: Group) -> Members:
-            by_key = {key: tuple(sorted(name_of(each) for each in group.members if each.kind == key)) for key in _KEYS}
+            by_key = {key: tuple(sorted(called(each) for each in group.members if each.kind == key)) for key in _KEYS}
             return {key: names for key, names in by_key.items() if names}
 
         groups = comparison.org.groups
@@ -186,7 +195,8 @@ class GroupKind(MemberKind[DesiredGroup, Group, Stored]):
         return {key: held for key, held in members.items() if held} or {"users": []}
 
     def updated(self, want: DesiredGroup, values: Values) -> DesiredGroup:
-        return replace(want, members=(want.members or {}) | values)
+        members = {key: values[key] for key in values.keys() & _KEYS}
+        return replace(want, id=values.get("id", want.id), members=((want.members or {}) | members) or None)
 
     def grants(self, view: OrgView, asked: Collection[str]) -> Iterator[Grant]:
         for group in view.groups or ():
@@ -223,10 +233,17 @@ class GroupKind(MemberKind[DesiredGroup, Group, Stored]):
         needed = [TERRITORY.plural] if any(key.startswith(TERRITORY.plural) for key in keys) else []
         return super().wanted_for(plan) | Wanted(required=frozenset(needed))
 
-    def steps(self, change: Change) -> Iterator[Step[Group]]:
+    def rename_call(self, target: Group, name: str, org: WorkingOrg) -> wire.Call:
+        return _update_call(replace(target, renamed_from=name), org)
+
+    def rename_blockers(self, target: Group, org: WorkingOrg) -> Iterator[str]:
+        if not 0 < len(target.members) <= _MOST_MEMBERS or any(each.kind == "groups" for each in target.members):
+            yield f"The API renames a group only with 1 to {_MOST_MEMBERS} members, none of which is a group."
+
+    def steps_for(self, change: Change, values: Values) -> Iterator[Step[Group]]:
         if change.change.before is None:
             yield _Create(self, change, {})
-        yield from ((_Join if joins else _Leave)(self, change, values) for joins, values in self.moves(change))
+        yield from ((_Join if joins else _Leave)(self, change, member) for joins, member in self.moves(change))
 
     def side_effect(self, change: Change, before: Org, org: WorkingOrg) -> str | None:
         """A server that replaces a group's list may drop what it does not understand."""
@@ -292,11 +309,7 @@ class _Move(MemberStep[Group]):
         return next((each for each in held.values() if GROUP.member_name(each, org) == name), None)
 
     def _update(self, org: WorkingOrg, leaver: Member | None = None) -> wire.Call:
-        """Every wanted member is sent, and a leaver marked, since Zoho may merge the list or replace it."""
-        group = self.result(org, "")
-        marked = [{**_source(leaver), "_delete": True}] if leaver else []
-        row = {"name": group.name, "sources": [*marked, *map(_source, _sendable(group.members, org))]}
-        return wire.Call("PUT", f"{GROUP.path}/{group.id}", {"user_groups": [row]})
+        return _update_call(self.result(org, ""), org, leaver)
 
 
 class _Join(_Move):
@@ -349,10 +362,17 @@ class _LeaveUnmarked(_Leave):
         return self._update(org)
 
 
+def _update_call(group: Group, org: WorkingOrg, leaver: Member | None = None) -> wire.Call:
+    """Every wanted member is sent, and a leaver marked, since Zoho may merge the list or replace it."""
+    marked = [{**_source(leaver), "_delete": True}] if leaver else []
+    row = {"name": group.zoho_name, "sources": [*marked, *map(_source, _sendable(group.members, org))]}
+    return wire.Call("PUT", f"{GROUP.path}/{group.id}", {"user_groups": [row]})
+
+
 def _joinable(key: str, name: str, org: WorkingOrg) -> Member | None:
     kind = GROUP.member_types[key].kind
     found = org.catalog(kind).named(name) if kind else org.active_user(name)
-    return Member(key, found.id) if found else None
+    return Member(key, found.id) if found and address(_KEYS[key], name) not in org.on_hold else None
 
 
 def _sendable(members: Iterable[Member], org: WorkingOrg) -> Iterator[Member]:

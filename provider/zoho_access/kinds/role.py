@@ -7,18 +7,27 @@ from typing import Any
 from msgspec import UNSET, Struct, UnsetType, field
 from msgspec.structs import replace
 
-from zoho_access.kinds.base.catalog import ancestors
 from zoho_access.kinds.base.comparison import Comparison
 from zoho_access.kinds.base.differences import Record as Compared
 from zoho_access.kinds.base.differences import differing
 from zoho_access.kinds.base.directory import Directory, FileNames
 from zoho_access.kinds.base.grants import ACCESS, NOBODY, Access, Grant, holds, names_in, unlisted
+from zoho_access.kinds.base.holders import holder_traits, renamed_refs
+from zoho_access.kinds.base.identity import IDENTITY_KEYS
 from zoho_access.kinds.base.kind import Reference, Scopes, left_open
-from zoho_access.kinds.base.object_kind import ObjectKind, Pair, Said, presence_rules
+from zoho_access.kinds.base.likeness import Traits
+from zoho_access.kinds.base.object_kind import RENAME_CURE, ObjectKind, Pair, Said, presence_rules
 from zoho_access.kinds.base.reader import Reader
 from zoho_access.kinds.base.revisions import Revisions
 from zoho_access.kinds.base.steps import Creation, Phase, Step, Update
-from zoho_access.kinds.base.tree import check_tree, parent_values, placing_grants
+from zoho_access.kinds.base.tree import (
+    check_tree,
+    move_blockers,
+    parent_blockers,
+    parent_values,
+    placing_grants,
+    with_places,
+)
 from zoho_access.kinds.base.working_org import WorkingOrg
 from zoho_access.model import wire
 from zoho_access.model.desired import Desired, DesiredRole
@@ -27,7 +36,7 @@ from zoho_access.model.org import NotChecked, Org, Role, Wanted
 from zoho_access.model.plan import Change, Plan
 from zoho_access.model.problems import Problems
 from zoho_access.model.rules import rule_table
-from zoho_access.model.scalars import BOOLEAN, NAME
+from zoho_access.model.scalars import BOOLEAN, name_of
 from zoho_access.model.shapes import Entry, Key, Record, Values
 from zoho_access.model.text import listed, name_key
 from zoho_access.model.view import OrgView, RoleView
@@ -54,7 +63,8 @@ class RoleKind(ObjectKind[DesiredRole, Role, Stored]):
     description = "All the roles, by name."
     shape = Record(
         {
-            "reports_to": Key(NAME.or_null(""), "The parent role; null at the top of the tree."),
+            **IDENTITY_KEYS,
+            "reports_to": Key(name_of(noun).or_null(""), "The parent role; null at the top of the tree."),
             "share_with_peers": Key(BOOLEAN, "Whether its holders see each other's records."),
         }
     )
@@ -64,13 +74,14 @@ class RoleKind(ObjectKind[DesiredRole, Role, Stored]):
         medium={"wrong-peer-sharing": "A role's sharing with peers differs from the file"}
         | presence_rules(noun, plural),
     )
-    cures: Mapping[str, Said] = {
+    cures: Mapping[str, Said] = RENAME_CURE | {
         "moved-role": ("change", "move it to where the file puts it"),
         "wrong-peer-sharing": ("change", "set its sharing with peers as the file says"),
         "missing-role": ("gain", "create it"),
     }
     words = ("role",)
     value_types = {"reports_to": str, "share_with_peers": bool}
+    named_in_values, named_in_actual = {"reports_to": noun}, {"moved-role": [noun]}
 
     def declare(self, name: str, location: Location, values: Values) -> DesiredRole:
         return DesiredRole(name=name, location=location, **values)
@@ -118,6 +129,19 @@ class RoleKind(ObjectKind[DesiredRole, Role, Stored]):
 
     def with_live(self, org: Org, objects: tuple[Role, ...] | None) -> Org:
         return replace(org, roles=objects or ())
+
+    def with_names(self, org: Org, names: Mapping[str, str]) -> Org:
+        renamed = super().with_names(org, names)
+        refs = renamed_refs(org.roles, renamed.roles)
+        users = (
+            replace(each, role=refs[each.role.id]) if each.role and each.role.id in refs else each for each in org.users
+        )
+        return replace(renamed, users=tuple(users)) if refs else renamed
+
+    def traits(self, comparison: Comparison) -> tuple[Mapping[str, Traits], Mapping[str, Traits]]:
+        parents = {each.name: each.reports_to for each in comparison.desired.roles or ()}
+        holders = holder_traits(comparison, lambda want: want.role, lambda user: user.role)
+        return with_places(holders, parents, comparison.roles)
 
     def is_listed(self, org: Org) -> bool:
         return org.roles_listed
@@ -224,8 +248,8 @@ class RoleKind(ObjectKind[DesiredRole, Role, Stored]):
     def wanted_for(self, plan: Plan) -> Wanted:
         return Wanted(required=frozenset([self.plural] if plan.live and plan.live.roles is not None else ()))
 
-    def steps(self, change: Change) -> Iterable[Step[Role]]:
-        return [(_Create if change.change.before is None else _Edit)(self, change, change.change.after)]
+    def steps_for(self, change: Change, values: Values) -> Iterable[Step[Role]]:
+        return [(_Create if change.change.before is None else _Edit)(self, change, values)]
 
     def value(self, target: Role, key: str, org: WorkingOrg) -> Any:
         return _values(target, org)[key]
@@ -243,7 +267,7 @@ class _Create(Creation[Role]):
         return Phase.OBJECTS
 
     def blockers(self, org: WorkingOrg) -> Iterable[str]:
-        return _parent_blockers(self.values.get("reports_to", ""), org)
+        return parent_blockers(self.values.get("reports_to", ""), org.roles, org)
 
     def call(self, org: WorkingOrg) -> wire.Call:
         return wire.Call("POST", ROLE.path, _body(self.change.name, self.values, org))
@@ -258,20 +282,14 @@ class _Edit(Update[Role]):
 
     def blockers(self, target: Role, org: WorkingOrg) -> Iterator[str]:
         if (name := self.values.get("reports_to")) is not None:
-            yield from _parent_blockers(name, org)
-            if (parent := org.roles.named(name)) and target.id in (parent.id, *ancestors(org.roles, parent.id)):
-                yield f"The role {name} is below this one, so they would form a circle."
+            yield from move_blockers(target, name, org.roles, org)
 
     def call(self, org: WorkingOrg) -> wire.Call:
         role = self.target(org)
-        return wire.Call("PUT", f"{ROLE.path}/{role.id}", _body(role.name, self.values, org))
+        return wire.Call("PUT", f"{ROLE.path}/{role.id}", _body(role.zoho_name, self.values, org))
 
     def result(self, org: WorkingOrg, new_id: str) -> Role:
         return _edited(self.target(org), self.values, org)
-
-
-def _parent_blockers(name: str, org: WorkingOrg) -> Iterable[str]:
-    return org.unusable(org.roles, name) if name else ["Zoho needs a parent for this role. Set reports_to."]
 
 
 def _body(name: str, values: Values, org: WorkingOrg) -> Values:

@@ -1,13 +1,15 @@
 """What the access file says, with defaults and templates already expanded."""
 
+from collections.abc import Iterable
 from datetime import date
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from typing import Any, Literal
 
 from msgspec import Struct, field
 
 from zoho_access.model.findings import Location, Severity, Waiver
-from zoho_access.model.org import ADMIN_PERMISSIONS
+from zoho_access.model.org import ADMIN_PERMISSIONS, ADMINISTRATOR
 from zoho_access.model.people import PeopleSettings
 from zoho_access.model.rules import POLICY_RULES
 from zoho_access.model.text import name_key
@@ -33,6 +35,7 @@ class DesiredUser(Struct, frozen=True, kw_only=True):
     location: Location | None = None
     status: Literal["active", "inactive"] = "active"
     id: str | None = None
+    was: str | None = None  # their former email
     first_name: str | None = None
     last_name: str | None = None
     role: str | None = None
@@ -60,39 +63,50 @@ class DesiredUser(Struct, frozen=True, kw_only=True):
         return self.profile
 
 
-class DesiredRole(Struct, frozen=True, kw_only=True):
+class DesiredObject(Struct, frozen=True, kw_only=True):
     name: str
     location: Location | None = None
+    id: str | None = None
+    was: str | None = None  # its former name
+
+
+class DesiredRole(DesiredObject, frozen=True, kw_only=True):
     reports_to: str | None = None  # "" is the top of the tree
     share_with_peers: bool | None = None
 
 
-class DesiredProfile(Struct, frozen=True, kw_only=True):
-    name: str
-    location: Location | None = None
+class DesiredProfile(DesiredObject, frozen=True, kw_only=True):
     clone_of: str | None = None  # only used to create it
     permissions: dict[str, bool] = {}  # names or patterns with *, as written
 
     def wants(self, permission: str) -> bool | None:
         """Whether it must be on. The most literal pattern wins, and among equals 'off' does."""
-        matching = [
-            ("*" not in pattern, len(pattern.replace("*", "")), not enabled)
-            for pattern, enabled in self.permissions.items()
-            if permission_matches(permission, pattern)
+        return self.wishes([permission]).get(permission)
+
+    def wishes(self, permissions: Iterable[str]) -> dict[str, bool]:
+        """The same for many, leaving out those that it says nothing of."""
+        literal = {permission_key(name): on for name, on in self.permissions.items() if not is_pattern(name)}
+        patterns = [
+            ("*" not in name, len(name.replace("*", "")), not on, name)
+            for name, on in self.permissions.items()
+            if is_pattern(name)
         ]
-        return not max(matching)[2] if matching else None
+        found = {}
+        for name in permissions:
+            if (key := permission_key(name)) in literal:
+                found[name] = literal[key]
+            elif matching := [each for each in patterns if permission_matches(name, each[3])]:
+                found[name] = not max(matching)[2]
+        return found
 
 
-class DesiredGroup(Struct, frozen=True, kw_only=True):
-    name: str
-    location: Location | None = None
+class DesiredGroup(DesiredObject, frozen=True, kw_only=True):
     # By type of member; emails as email_key gives them. None is unmanaged; otherwise it is the whole membership.
     members: dict[str, tuple[str, ...]] | None = None
 
 
-class DesiredTerritory(Struct, frozen=True, kw_only=True):
-    name: str
-    location: Location | None = None
+class DesiredTerritory(DesiredObject, frozen=True, kw_only=True):
+    reports_to: str | None = None  # "" is the top of the tree
     users: tuple[str, ...] | None = None
 
 
@@ -140,14 +154,21 @@ class Desired(Struct, frozen=True, kw_only=True):
         """Why the file itself takes a profile for an admin profile, by name key."""
         reasons = {name_key(name): "is listed under admin_profiles" for name in self.admin_profiles}
         for profile in self.profiles or ():
-            if granted := [name for name in ADMIN_PERMISSIONS if profile.wants(name)]:
+            if granted := [name for name, on in profile.wishes(ADMIN_PERMISSIONS).items() if on]:
                 reasons.setdefault(name_key(profile.name), f"is declared with {', '.join(granted)}")
+            if name_key(profile.was or "") == ADMINISTRATOR:
+                reasons.setdefault(name_key(profile.name), "was Zoho's built-in Administrator")
         return reasons
 
 
+@lru_cache(maxsize=16_384)
 def permission_key(name: str) -> str:
     """'Export Leads', 'export_leads' and 'Crm_Implied_Export_Leads' are one permission."""
     return name_key(name).replace(" ", "_").removeprefix("crm_implied_")
+
+
+def is_pattern(name: str) -> bool:
+    return "*" in name or "?" in name or "[" in name
 
 
 def permission_matches(permission: str, pattern: str) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
-from zoho_access.model.text import email_key
+from zoho_access.model.text import email_key, name_key
 
 DATACENTERS = ("us", "eu", "in", "au", "jp", "ca", "cn", "sa", "uk", "ae", "sg")
 USER_TYPES = (
@@ -22,6 +22,7 @@ USER_TYPES = (
     "ActiveConfirmedAdmins",
     "CurrentUser",
 )
+ADMINISTRATOR = "administrator"  # the name key of the built-in profile, unless it is translated or renamed
 # Permission names are Zoho's, less the prefix Crm_Implied_.
 ADMIN_PERMISSIONS = ("Manage_Users", "Manage_Roles", "Manage_Profiles")
 # Without any of these, the token's user could not undo a change.
@@ -70,9 +71,19 @@ class User(Struct, frozen=True, kw_only=True):
         return self.kind in _SYSTEM_KINDS
 
 
-class Role(Struct, frozen=True, kw_only=True):
+class ZohoObject(Struct, frozen=True, kw_only=True):
+    """Once it is matched with an entry of the file, it goes by that entry's name."""
+
     id: str
     name: str
+    renamed_from: str | None = None  # Zoho's name, where `name` is another
+
+    @property
+    def zoho_name(self) -> str:
+        return self.name if self.renamed_from is None else self.renamed_from
+
+
+class Role(ZohoObject, frozen=True, kw_only=True):
     parent_id: str | None = None  # "" at the top of the tree, None when unread
     share_with_peers: bool | None = None
 
@@ -85,9 +96,7 @@ class Permission(Struct, frozen=True, kw_only=True):
     customizable: bool = True
 
 
-class Profile(Struct, frozen=True, kw_only=True):
-    id: str
-    name: str
+class Profile(ZohoObject, frozen=True, kw_only=True):
     builtin_admin: bool = False
     presumed_admin: bool = False  # not the built-in one and not read whole, but Zoho lists its holders as admins
     custom: bool | None = None
@@ -100,6 +109,11 @@ class Profile(Struct, frozen=True, kw_only=True):
         """The enabled permissions that make a holder an admin."""
         enabled = {permission.name for permission in self.permissions or () if permission.enabled}
         return tuple(name for name in ADMIN_PERMISSIONS if name in enabled or self.presumed_admin)
+
+    @property
+    def is_evidently_admin(self) -> bool:
+        """Whether it is the built-in one, under a name by which a reader of the file would know it."""
+        return self.builtin_admin and (self.renamed_from is None or name_key(self.name) == ADMINISTRATOR)
 
     def hides(self, name: str) -> bool:
         """Whether this permission may be on without our seeing it."""
@@ -118,9 +132,7 @@ class Member(Struct, frozen=True):
     name: str = ""
 
 
-class Group(Struct, frozen=True, kw_only=True, dict=True):
-    id: str
-    name: str
+class Group(ZohoObject, frozen=True, kw_only=True, dict=True):
     members: tuple[Member, ...] = ()
 
     @cached_property
@@ -132,11 +144,10 @@ class Group(Struct, frozen=True, kw_only=True, dict=True):
         return found
 
 
-class Territory(Struct, frozen=True, kw_only=True):
-    id: str
-    name: str
-    parent_id: str = ""
+class Territory(ZohoObject, frozen=True, kw_only=True):
+    parent_id: str | None = ""  # "" at the top of the tree, None when Zoho did not send it
     manager_id: str = ""
+    permission_type: str | None = None
     user_ids: Collection[str] = ()
 
 
@@ -169,9 +180,13 @@ class Wanted(Struct, frozen=True, kw_only=True):
 
     fields: frozenset[str] = frozenset()
     profile_names: frozenset[str] = frozenset()  # name keys of profiles to read though nobody holds them
+    profile_ids: frozenset[str] = frozenset()
     all_profiles: bool = False
     required: frozenset[str] = frozenset()  # kinds by their plural, and "org"
     optional: frozenset[str] = frozenset()
+
+    def names_profile(self, profile_id: str, name: str) -> bool:
+        return profile_id in self.profile_ids or name_key(name) in self.profile_names
 
     def __or__(self, other: "Wanted") -> "Wanted":
         return Wanted(**{name: getattr(self, name) | getattr(other, name) for name in self.__struct_fields__})

@@ -13,6 +13,7 @@ from zoho_access.model.view import OrgView
 
 FORMAT_VERSION = "1.1"
 Direction = Literal["new-admin", "gain", "change", "loss"]
+Names = dict[str, dict[str, str]]  # by kind, and then by id
 
 
 def address(type: str, name: str) -> str:
@@ -121,6 +122,9 @@ class Plan(Struct, frozen=True, kw_only=True):
     findings: tuple[Finding, ...] = ()  # worst first, waived ones last
     resource_changes: tuple[Change, ...] = ()
     access_changes: tuple[AccessChange, ...] = ()  # new admins first
+    # What this plan calls each object that has another name in Zoho.
+    names: Names = {}
+    ids: dict[str, str] | None = None  # by subject, what each name stood for; None in format 1.0
     not_checked: tuple[NotChecked, ...] = ()
     not_managed: tuple[str, ...] = ()  # what the file leaves open, and so can never be drift
     unmanaged: Literal["report", "deactivate"] = "report"

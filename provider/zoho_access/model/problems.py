@@ -1,14 +1,20 @@
 """Parsed values that know their place, and the list of what is wrong with them."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from msgspec import Struct
 
 from zoho_access.model.errors import InputError, Problem
 from zoho_access.model.findings import Location
-from zoho_access.model.text import printable
+from zoho_access.model.text import email_key, name_key, printable
 
 MOST_PROBLEMS = 1000
+Renames = Mapping[tuple[str, str], str]  # new names, by `rename_key` of the old ones
+
+
+def rename_key(noun: str, name: str) -> tuple[str, str]:
+    return noun, email_key(name) if "@" in name else name_key(name)
 
 
 class Place(Struct, frozen=True, gc=False):
@@ -71,8 +77,10 @@ class NeedsPlacesError(Exception):
 class Problems:
     """Collects faults. Keeping every place is slow, so a quick read gives up at the first and a careful one follows."""
 
-    def __init__(self, *, careful: bool) -> None:
+    def __init__(self, *, careful: bool, renames: Renames | None = None) -> None:
         self.careful = careful
+        self.renames = renames or {}
+        self.renamed: dict[Place, str] = {}  # on a careful read, the new text for each place where they apply
         self.found: set[Problem] = set()
         self.count = 0
 
@@ -84,6 +92,13 @@ class Problems:
         if self.count >= MOST_PROBLEMS:
             notice = Problem("", 0, 0, f"Stopped at the limit of {MOST_PROBLEMS:,} problems. Mend these first.")
             raise InputError([*self.found, notice])
+
+    def present_name(self, nouns: Iterable[str], name: str, node: object, prefix: str = "") -> str:
+        """What a reference to an object of one of these kinds reads as."""
+        new = next(filter(None, (self.renames.get(rename_key(noun, name)) for noun in nouns)), None)
+        if new is not None:
+            self.renamed[place_of(node)] = prefix + new
+        return prefix + (new or name)
 
     def twice(self, what: str, second: object, first: object) -> None:
         self.add(f"{what} is declared twice: here and at {place_of(first)}. Keep one.", second)

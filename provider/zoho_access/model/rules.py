@@ -24,7 +24,14 @@ def finding_of(rules: Mapping[str, Rule], rule: str, subject: str, message: str,
 
 NAME_RULES = rule_table(
     high={"duplicate-name": "Several objects of one kind have a name that the file relies on"},
-    info={"unknown-name": "The file names a role or profile that the org lacks, where it has no effect today"},
+    low={
+        "renamed": "An object has another name in Zoho than in the file",
+        "wrong-field": "Any other declared value differs",
+    },
+    info={
+        "unknown-name": "The file names a role or profile that the org lacks, where it has no effect today",
+        "likely-rename": "An entry that Zoho lacks looks like something that the file does not declare",
+    },
 )
 
 NOTICE_RULES = rule_table(

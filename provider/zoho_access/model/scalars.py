@@ -54,6 +54,10 @@ def choice(options: Iterable[str]) -> Scalar:
     return Scalar(what, {"enum": list(known.values())}, convert)
 
 
+def name_of(noun: str) -> Scalar:
+    return NAME.naming(noun)
+
+
 def is_email(text: str) -> bool:
     return len(text) <= _LONGEST_ADDRESS and text.isprintable() and _EMAIL.fullmatch(text) is not None
 
@@ -138,7 +142,8 @@ NAME = Scalar("a name", _TEXT)
 TEXT = Scalar("text", _TEXT)
 EMAIL = Scalar("an email address", {"type": "string", "pattern": rf"^\s*{_EMAIL.pattern}\s*$"}, _email)
 # Managers come again and again, so each is checked once and held once.
-MANAGER = Scalar(EMAIL.what, EMAIL.json, lru_cache(maxsize=16_384)(_email), null="")
+MANAGER = Scalar(EMAIL.what, EMAIL.json, lru_cache(maxsize=16_384)(_email), null="", refers_to="user")
+USER_EMAIL = EMAIL.naming("user")
 ID = Scalar("Zoho's id, in digits", {"type": ["string", "integer"], "pattern": r"^\s*[0-9]+\s*$", "minimum": 0}, _id)
 DOMAIN = Scalar("a whole domain such as example.com", {"type": "string", "pattern": f"^@?{_DOMAIN}$"}, _domain)
 DAY = Scalar("a date such as 2027-01-31", {"type": ["string", "integer"], "pattern": "[0-9]{4}"}, _day)

@@ -57,16 +57,24 @@ def report(error: InvalidError, problems: Problems, label: str, *nodes: object) 
 class Scalar:
     """One piece of text, trimmed and then converted. `null` is what null reads as, where it is allowed."""
 
-    def __init__(self, what: str, json: Schema, convert: Callable[[str], Any] = str, null: Any = _REFUSE) -> None:
-        self.what, self.json, self.convert, self.null = what, json, convert, null
+    def __init__(
+        self, what: str, json: Schema, convert: Callable[[str], Any] = str, null: Any = _REFUSE, refers_to: str = ""
+    ) -> None:
+        self.what, self.json, self.convert, self.null, self.refers_to = what, json, convert, null, refers_to
 
     def or_null(self, null: Any) -> "Scalar":
-        return Scalar(self.what, self.json, self.convert, null)
+        return Scalar(self.what, self.json, self.convert, null, self.refers_to)
+
+    def naming(self, noun: str) -> "Scalar":
+        """The same as a reference to an object of this kind, so that it follows a rename."""
+        return Scalar(self.what, self.json, self.convert, self.null, noun)
 
     def read(self, node: Any, problems: Problems) -> Any:
         if isinstance(node, str):
             if text := node.strip():
                 try:
+                    if problems.renames and self.refers_to:
+                        return problems.present_name([self.refers_to], self.convert(text), node)
                     return self.convert(text)
                 except ValueError:
                     raise expected(self.what, node) from None
@@ -190,7 +198,7 @@ class Record:
                 raise expected(f"a map with keys such as '{next(iter(self.keys))}: ...'", node)
             node = {}
         values: dict[str, Any] = {}
-        readers, texts = self._readers, self._texts
+        readers, texts = self._readers, () if problems.renames else self._texts
         for key, value in node.items():
             if key in texts and type(value) is str and key not in values and (text := value.strip()):
                 values[key] = text  # most of a large file, so it costs no call

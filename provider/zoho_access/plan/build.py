@@ -8,8 +8,9 @@ from msgspec.structs import replace
 from zoho_access.access.model import count_admins
 from zoho_access.changes.dry_run import DryRun, dry_run
 from zoho_access.changes.guards import check_guards
+from zoho_access.changes.ids import ids_for
 from zoho_access.changes.staleness import with_date_refusals
-from zoho_access.kinds import DRIFT_RULES, KINDS, OBJECT_KINDS, USER, finding
+from zoho_access.kinds import DRIFT_RULES, KINDS, OBJECT_KINDS, USER, finding, names_in_file, with_names
 from zoho_access.kinds.base.comparison import Comparison, Drift
 from zoho_access.kinds.user.steps import Deactivate, Invite, Reactivate
 from zoho_access.model.dates import today
@@ -35,6 +36,8 @@ def drift_plan(
     desired: Desired, org: Org, day: date, fail_on: Severity = Severity.LOW, *, declared_only: bool = False
 ) -> Plan:
     """With `declared_only`, the file speaks for its own users and not for the whole org."""
+    names = names_in_file(desired, org)
+    org = with_names(org, names)
     comparison = Comparison(desired, org, day, declared_only=declared_only)
     _check_org(comparison)
     _compare(comparison)
@@ -43,7 +46,7 @@ def drift_plan(
         admin_profiles=tuple(sorted(comparison.listed_admin_profiles)),
         granted_profiles=tuple(sorted(comparison.granted_profiles)),
     )
-    run = dry_run(org, comparison.changes, guards, desired.wording)
+    run = dry_run(org, comparison.changes, guards, desired.wording, comparison.on_hold)
     made = run.parts_made()
     guards = check_guards(run)
     removed = set(guards.removals)
@@ -56,6 +59,7 @@ def drift_plan(
         org=_org_name(org),
         summary=summary_of(live, org.api_calls),
         resource_changes=run.changes(),
+        names=names,
         not_checked=(*org.not_checked, *comparison.not_checked, *_licence_gap(run)),
         left_alone=0 if declared_only else _left_alone(comparison),
         guards=guards,
@@ -63,6 +67,7 @@ def drift_plan(
         live=live,
         **effects_of(run, live)._asdict(),
     )
+    plan = replace(plan, ids=ids_for(plan, org))
     found = [
         replace(each.finding, fixed_by_apply=_is_cured(each, made, removed, leaving)) for each in comparison.drifts
     ]

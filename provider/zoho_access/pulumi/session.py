@@ -14,11 +14,11 @@ from zoho_access.apply import run as applying
 from zoho_access.changes.dry_run import DryRun
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.engine.reading import open_transport, read_live
-from zoho_access.kinds import wanted_by
+from zoho_access.kinds import wanted_by, with_names
 from zoho_access.model.dates import today
 from zoho_access.model.errors import RefusedError, ZohoAccessError
 from zoho_access.model.org import Org, User, Wanted
-from zoho_access.model.plan import Change, GuardReport, Plan
+from zoho_access.model.plan import Change, GuardReport, Names, Plan
 from zoho_access.pulumi import shares
 from zoho_access.pulumi.declarations import Arguments, Declared
 from zoho_access.pulumi.lines import change_line
@@ -81,7 +81,7 @@ class Session:
         self._failure: ZohoAccessError | None = None
         self._foreseen: Directory | None = None
         self._foreseen_fields: frozenset[str] = frozenset()
-        self._foreseen_writes: list[tuple[list[Change], GuardReport]] = []
+        self._foreseen_writes: list[tuple[list[Change], GuardReport, Names]] = []
         self._foreseen_removals, self._removals = Removals(), Removals()
         self._deletions: Deletions | None = None
 
@@ -104,17 +104,17 @@ class Session:
     def foreseen(self, fields: Iterable[str] = ()) -> Directory:
         if self._foreseen is None or not self._foreseen_fields.issuperset(fields):
             org = self.live(fields).org
-            for writes, guards in self._foreseen_writes:
-                org = DryRun(org, writes, guards).after.result()
+            for writes, guards, names in self._foreseen_writes:
+                org = DryRun(with_names(org, names), writes, guards).after.result()
             self._foreseen, self._foreseen_fields = Directory(org), self._fields
         return self._foreseen
 
     def foresee(self, plan: Plan) -> None:
         """Raises what `apply` would raise."""
-        org = self.foreseen().org
+        org = with_names(self.foreseen().org, plan.names)
         preflight.check_org(plan, org, self._foreseen_removals.allowance())
         self._foreseen_removals.add(plan)
-        self._foreseen_writes.append((plan.writes, plan.guards))
+        self._foreseen_writes.append((plan.writes, plan.guards, plan.names))
         self._foreseen = Directory(DryRun(org, plan.writes, plan.guards).after.result())
 
     def apply(self, plan: Plan, org: Org, earlier: int = 0) -> Directory:

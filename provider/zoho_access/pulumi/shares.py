@@ -7,6 +7,7 @@ import msgspec
 from msgspec.structs import replace
 
 from zoho_access.changes.dry_run import DryRun
+from zoho_access.kinds import with_names
 from zoho_access.model.org import Org
 from zoho_access.model.plan import Change, Plan
 
@@ -18,7 +19,7 @@ def _is_theirs(change: Change, resources: Container[str]) -> bool:
 def after_the_users(plan: Plan, org: Org, resources: Container[str]) -> Org:
     """The org as the roster will find it in `up`, where the User resources go first."""
     theirs = [change for change in plan.writes if _is_theirs(change, resources)]
-    return DryRun(org, theirs, plan.guards).after.result() if theirs else org
+    return DryRun(with_names(org, plan.names), theirs, plan.guards).after.result() if theirs else org
 
 
 def own_share(plan: Plan, resources: Container[str]) -> Plan:

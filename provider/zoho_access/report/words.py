@@ -98,7 +98,8 @@ def describe(change: Change) -> list[str]:
         phrases.append(_verb(change))
     for key, value in after.items():
         if key in change.first:
-            phrases.append(f"{key}: {shown(before and before[key])} -> cleared for the move -> {shown(value)}")
+            meanwhile = change.first[key] or "cleared for the move"
+            phrases.append(f"{key}: {shown(before and before[key])} -> {meanwhile} -> {shown(value)}")
         elif key != "status" and not (key == "email" and before is None):
             phrases.extend(_phrases(key, None if before is None else before.get(key), value, new=before is None))
     if change.undo:

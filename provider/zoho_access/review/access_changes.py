@@ -120,6 +120,7 @@ class _People:
     def _grant(self, user: DesiredUser) -> str:
         window = self._window(user)
         parts = [f"{key} {value}" for key in ("role", "profile") if (value := getattr(user, key))]
+        parts += [f"on the account of {user.was}"] if user.was else []
         parts += [f"reporting to {user.reports_to}"] if user.reports_to else []
         parts += [f"elevated to {elevation}"] if (elevation := self._elevation(user.elevated)) else []
         return f"{' ' if window else ''}{window}{': ' if parts else ''}{', '.join(parts)}"
@@ -152,6 +153,8 @@ class _People:
             was, now = getattr(old, key), getattr(new, key)
             if name_key(was or "") != name_key(now or ""):
                 yield "change", _differs(key, was, now)
+        if new.was and new.was not in (old.was, old.email):
+            yield "change", f"Takes over the account of {new.was}, if Zoho has none under this email."
         details = {"reports_to": "manager", "id": "id", "first_name": "first name", "last_name": "last name"}
         yield from _differences({words: (getattr(old, key), getattr(new, key)) for key, words in details.items()})
         for prefix, earlier_values, values in (("field", old.fields, new.fields), ("meta key", old.meta, new.meta)):

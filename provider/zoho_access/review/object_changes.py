@@ -5,9 +5,11 @@ from datetime import date
 
 from zoho_access.access.model import access_of
 from zoho_access.kinds import OBJECT_KINDS
+from zoho_access.kinds.base.object_kind import AnyKind, Said
 from zoho_access.kinds.base.revisions import Revisions
-from zoho_access.model.desired import Desired
+from zoho_access.model.desired import Desired, DesiredObject
 from zoho_access.model.plan import AccessChange
+from zoho_access.model.problems import Renames, rename_key
 from zoho_access.plan.views import desired_view
 from zoho_access.review.pairing import paired_entries
 
@@ -21,10 +23,34 @@ def object_changes(before: Desired, after: Desired, day: date) -> Iterator[Acces
                 message = "Is no longer declared. It stays in Zoho, where it will be reported as unexpected."
                 yield AccessChange(kind="change", subject=kind.subject(old.name), message=message)
                 continue
-            changes = list(kind.access_changes(old, new, revisions))
+            changes = [*_identity_changes(kind, old, new, revisions), *kind.access_changes(old, new, revisions)]
             if not (changes or old):
                 changes.append(("change", "Is newly declared."))
             for direction, message in changes:
                 yield AccessChange(
                     kind=direction, subject=kind.subject(new.name), message=message, location=new.location
                 )
+
+
+def rename_changes(before: Desired, after: Desired, renames: Renames) -> Iterator[AccessChange]:
+    for noun, kind in OBJECT_KINDS.items():
+        places = {each.name: each.location for each in kind.declared(after) or ()}
+        for old in kind.declared(before) or ():
+            if name := renames.get(rename_key(noun, old.name)):
+                message = f"Is the new name of {old.name}. That moves nobody."
+                yield AccessChange(kind="change", subject=kind.subject(name), message=message, location=places[name])
+
+
+def _identity_changes(
+    kind: AnyKind, old: DesiredObject | None, new: DesiredObject, revisions: Revisions
+) -> Iterator[Said]:
+    """The file cannot show what an id or a former name stands for, so a reviewer is told of each new one."""
+    reach = f"Whatever that one gives goes to {revisions.held_by(kind, [new.name])}."
+    if new.id and old and old.id and old.id != new.id:
+        yield "gain", f"Stands for another {kind.noun} in Zoho: id {new.id}, and no longer {old.id}. {reach}"
+    elif new.id and old and not old.id:
+        yield "change", f"Is tied to the {kind.noun} with the id {new.id}, whatever Zoho calls that."
+    elif old and old.id and not new.id:
+        yield "change", f"Is no longer tied to the id {old.id}, and goes by its name."
+    if new.was and old is None:
+        yield "gain", f"Takes over the {kind.noun} that Zoho calls {new.was}. {reach}"

@@ -12,6 +12,7 @@ from zoho_access.access_file import keys
 from zoho_access.access_file.load import DEFAULT_FILE, MOST_MEGABYTES, display_name, is_access_file_name, load_bytes
 from zoho_access.model.desired import Desired
 from zoho_access.model.errors import InputError
+from zoho_access.model.problems import Renames
 from zoho_access.policy.loading import is_rule_file_name
 from zoho_access.review.git import Difference, Repository, Stored
 
@@ -29,6 +30,7 @@ class Revision:
         self._commit = self._repository.fork_point(ref)
         self._names = {path: self._name_of(path) for path in paths}
         self._held = {path: dict(self._files_at(name, set())) for path, name in self._names.items()}
+        self._sources: dict[str, bytes] = {}
         self.former_names: list[str] = []  # of files that stand in for a path that the revision lacks
         self.doubtful_names: list[str] = []  # of files that a new path may have replaced
 
@@ -52,11 +54,19 @@ class Revision:
         possible = list(self._possibilities(others))
         try:
             needed = self._in_force or ({} if possible else others)
+            self._sources = needed
             return load_bytes(needed) if needed else None, possible
         except InputError:
             if possible:  # the files that stayed are only a part, such as the policies without the users
                 return None, possible
             raise
+
+    def renamed(self, renames: Renames) -> Desired | None:
+        """What `desired` found in force, as if it had used the new names. None if it then contradicts itself."""
+        try:
+            return load_bytes(self._sources, renames)
+        except InputError:
+            return None
 
     def _left_for_new_paths(self) -> dict[str, bytes]:
         """The files that the change renames to a new path, or deletes beside one."""

@@ -153,7 +153,7 @@ class _File:
         return name_key(profile or "") in self._admin_profiles
 
     def reach(self, subject: str) -> str:
-        """A clause that names the people in a role, profile, group or territory."""
+        """A clause that names the people who hold an object or are in it."""
         noun, _, name = subject.partition(":")
         people = self._access.people_with(holds(noun, name)) if name_key(subject) in self._objects else None
         return f". The file gives it to {listed(people, _MOST_NAMES)}" if people else ""

@@ -13,6 +13,8 @@ from zoho_access.model.errors import InputError
 from zoho_access.model.shapes import Values, spelling
 from zoho_access.model.text import email_key, name_key, printable
 
+_IDENTITIES: dict[str, Callable[[str], str]] = {"permissions": permission_key, "fields": spelling, "users": email_key}
+
 
 def rewrite(sources: Mapping[str, bytes], desired: Desired, updates: list[Update]) -> dict[str, bytes]:
     """All the files again, with the updates made."""
@@ -77,20 +79,14 @@ def _update_section(editor: Editor, file: str, section: str, updates: list[Updat
 
 def _update_entry(editor: Editor, entry: Span, update: Update) -> None:
     values = dict(update.values or {})
-    if "email" in values and entry.key:
-        editor.replace(entry.key, values["email"])
-        if _child(entry, "email") is None:
-            del values["email"]
     # What a merge key brings is replaced as a whole, so a map that overrides it must be whole.
     whole = {key: _whole(update, key) if isinstance(value, dict) else value for key, value in values.items()}
-    if not values:
-        return
     if entry.kind == "scalar":
         editor.replace(entry, values if entry.key else {"email": update.name} | values)
     elif entry.kind == "list" and set(values) == {"users"}:
         _set(editor, entry, values["users"], whole["users"], email_key)
     elif entry.kind != "map" and (kind := SECTIONS.get(update.section)) and (full := kind.in_full(update.after())):
-        editor.replace(entry, full)
+        editor.replace(entry, full | values)
     elif entry.kind == "alias" or entry.shared or any(each.shared for each in _touched(entry, values)):
         editor.override(entry, whole)
     else:
@@ -103,8 +99,7 @@ def _update_map(editor: Editor, entry: Span, values: Values, whole: Values) -> N
     added: list[Addition] = []
     for key, value in values.items():
         if (node := _child(entry, key)) is not None:
-            identity = {"permissions": permission_key, "fields": spelling, "users": email_key}.get(key, name_key)
-            _set(editor, node, value, whole[key], identity)
+            _set(editor, node, value, whole[key], _IDENTITIES.get(key, name_key))
         else:
             added.append((key, whole[key] if _child(entry, "<<") else value))
     editor.change_children(entry, (), added)

@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 from zoho_access import files
 from zoho_access.access_file.accept.decisions import Decisions, HeldBack
+from zoho_access.access_file.accept.renames import with_renames
 from zoho_access.access_file.accept.rewrite import rewrite
 from zoho_access.access_file.accept.updates import SECTIONS, Update, subject_key, unintended
 from zoho_access.access_file.load import MOST_MEGABYTES, load_bytes
+from zoho_access.kinds import KINDS, names_in_file, with_names
 from zoho_access.model.desired import Desired
 from zoho_access.model.errors import InputError, ZohoAccessError
 from zoho_access.model.org import Org
 from zoho_access.model.plan import Plan
-from zoho_access.model.problems import shown
+from zoho_access.model.problems import Renames, shown
 from zoho_access.model.text import did_you_mean, listed, printable
 
 _MOST_ROUNDS = 10
@@ -40,20 +42,33 @@ def accept(
     current, plan, updates = sources, plan_for(desired), list[Update]()
     for _ in range(_MOST_ROUNDS):
         decisions = Decisions(desired, org, plan, named)
-        if not decisions.updates:
+        if not (decisions.updates or decisions.renames):
             return Acceptance(sources, current, updates, list(decisions.held.values()), plan)
         del plan  # a large org's is too big to hold twice
+        if decisions.renames:
+            current, desired = _renamed(current, decisions.renames)
+            updates += (Update(KINDS[noun].plural, name, None, {}) for (noun, _), name in decisions.renames.items())
         current = rewrite(current, desired, decisions.updates)
         try:
             edited = load_bytes(current)
             plan = plan_for(edited)
         except InputError as error:
-            causes = " ".join(problem.message for problem in error.problems[:3])
-            raise _unsafe(f"the file would no longer be valid: {causes.rstrip('.')}") from None
+            raise _invalid(error) from None
         _prove(desired, decisions, edited, plan)
         desired = edited
         updates += decisions.updates
     raise _unsafe("each edit calls for another")
+
+
+def _renamed(sources: Mapping[str, bytes], renames: Renames) -> tuple[Mapping[str, bytes], Desired]:
+    try:
+        expected, edited = load_bytes(sources, renames), with_renames(sources, renames)
+        desired = load_bytes(edited)
+    except InputError as error:
+        raise _invalid(error) from None
+    if others := unintended(expected, [], desired):  # as when a role and a profile share one anchor
+        raise _unsafe(f"the rename would also change {listed(others)}")
+    return edited, desired
 
 
 def save(acceptance: Acceptance) -> None:
@@ -83,11 +98,16 @@ def _named(subjects: Sequence[str], desired: Desired, org: Org) -> set[str]:
             )
         )
     named = {subject_key(each) for each in subjects}
-    # A pinned user who was renamed goes by either email.
+    # Whatever was renamed goes by either name.
     emails = {user.id: user.subject for user in org.users if user.status != "deleted"}
-    pairs = [{user.email, emails[user.id]} for user in desired.users if user.id in emails]
+    pairs = [{user.email, emails.get(user.id or "") or user.was or user.email} for user in desired.users]
     declared = {user.email for user in desired.users}
-    return named.union(*(pair for pair in pairs if pair & named and not pair <= declared))
+    pairs = [pair for pair in pairs if not pair <= declared]
+    called = with_names(org, names_in_file(desired, org))
+    for kind in SECTIONS.values():
+        renamed = (each for each in kind.live(called) or () if each.renamed_from is not None)
+        pairs += ({subject_key(kind.subject(name)) for name in (each.name, each.zoho_name)} for each in renamed)
+    return named.union(*(pair for pair in pairs if pair & named))
 
 
 def _subjects(desired: Desired, org: Org) -> Iterable[str]:
@@ -107,6 +127,11 @@ def _prove(before: Desired, decisions: Decisions, after: Desired, plan: Plan) ->
     admins = [user.email for user in after.users if user.email in added and decisions.standing(user)]
     if unnamed := [email for email in admins if not decisions.is_named(email)]:
         raise _unsafe(f"the defaults would make an admin of {listed(unnamed)}")
+
+
+def _invalid(error: InputError) -> ZohoAccessError:
+    causes = " ".join(problem.message for problem in error.problems[:3])
+    return _unsafe(f"the file would no longer be valid: {causes.rstrip('.')}")
 
 
 def _unsafe(cause: str) -> ZohoAccessError:

@@ -58,7 +58,7 @@ def unintended(before: Desired, updates: list[Update], after: Desired) -> list[s
         else:
             del expected[key]
             if update.values is not None:
-                expected[entry_key(update.section, update.values.get("email", update.name))] = update.after()
+                expected[key] = update.after()
     wrong = [key[1] for key in expected.keys() | actual.keys() if _differ(expected.get(key), actual.get(key))]
     settings, wanted = _settings(after), _settings(replace(before, admin_profiles=tuple(admin_profiles)))
     return sorted(wrong) + [name for name in settings if settings[name] != wanted[name]]

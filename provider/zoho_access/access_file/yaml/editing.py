@@ -1,7 +1,7 @@
 """Edits YAML text in place. Every line that an edit does not need stays as it is, and every comment stays."""
 
 import re
-from collections.abc import Collection, Container, Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
 from typing import Any
 
 from zoho_access.access_file.yaml.quoting import flow
@@ -14,7 +14,7 @@ _GAP = r"(?:\s|#[^\r\n]*)*+"
 class Editor(Layout):
     """Collects edits against the original text. Edit a node's children before adding to it."""
 
-    def __init__(self, text: str, name: str, encoding: str, user_lines: Container[int]) -> None:
+    def __init__(self, text: str, name: str, encoding: str, user_lines: Container[int] | None) -> None:
         super().__init__(text, name, user_lines)
         self._encoding = encoding
         self._splices: list[tuple[int, int, str]] = []
@@ -40,6 +40,14 @@ class Editor(Layout):
         if comments and self.text[end : self.line_end(end)].strip():
             text, end = text + indent, self.skip(" *", end)
         self._splices.append((start, end, text))
+
+    def replace_texts(self, texts: Mapping[tuple[int, int], str]) -> None:
+        """Replaces keys and single values, by line and column. An anchor stays, so that its aliases follow."""
+        by_start = {self.offset(line - 1, column - 1): text for (line, column), text in texts.items()}
+        for node in self.root.walk():
+            if node.kind in ("scalar", "alias") and node.start < node.end and node.start in by_start:
+                start = self.skip(r"(?:[&!]\S*\s+)*", node.start)
+                self._splices.append((start, node.end, flow(by_start.pop(node.start), self._encoding)))
 
     def change_children(self, node: Span, removed: Collection[Span], added: Sequence[Addition]) -> None:
         """Removes entries of a map or items of a list, and appends others in the style of the last one."""

@@ -50,10 +50,10 @@ class Span(Struct, gc=False):
 class Layout:
     """A file that the loader has taken, with offsets into its text exactly as it was saved.
 
-    To save memory, it keeps only the users who start on `user_lines`, and the last one.
+    To save memory, it keeps only the users who start on `user_lines`, and the last one. None keeps all.
     """
 
-    def __init__(self, text: str, name: str, user_lines: Container[int]) -> None:
+    def __init__(self, text: str, name: str, user_lines: Container[int] | None) -> None:
         self.text = text
         self._user_lines = user_lines
         self.newline = found[0] if (found := re.search(r"\r*+\n|\r", text)) else "\n"
@@ -103,8 +103,12 @@ class Layout:
             start = scalar.end
         return found
 
+    def offset(self, line: int, column: int) -> int:
+        """Of a place that the parser names, counted from 0."""
+        return self._origins[line] + column if line < len(self._origins) else len(self.text)
+
     def _offset(self, mark: Any) -> int:
-        return self._origins[mark.line] + int(mark.column) if mark.line < len(self._origins) else len(self.text)
+        return self.offset(mark.line, mark.column)
 
     def _node(self, event: Any, part: _Part = None) -> Span:
         node = Span("scalar", self._offset(event.start_mark), self._offset(event.end_mark))
@@ -130,7 +134,9 @@ class Layout:
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
             if not last_is_needed:
                 children.pop()
-            last_is_needed = part != "users" or event.start_mark.line + 1 in self._user_lines
+            last_is_needed = (
+                part != "users" or self._user_lines is None or event.start_mark.line + 1 in self._user_lines
+            )
             child = self._node(event)
             if node.kind == "map":
                 holds_users = part == "file" and spelling(child.text) == "users"

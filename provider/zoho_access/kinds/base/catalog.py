@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Generic, Protocol, TypeVar
 
+from zoho_access.model.org import ZohoObject
 from zoho_access.model.text import did_you_mean, name_key, plural_of
 
 
@@ -20,6 +21,7 @@ class InTree(Named, Protocol):
 
 
 Live = TypeVar("Live", bound=Named)
+Object = TypeVar("Object", bound=ZohoObject)
 Node = TypeVar("Node", bound=InTree)
 
 

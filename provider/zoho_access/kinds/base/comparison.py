@@ -43,17 +43,23 @@ class Comparison(Directory):
         self._waivers = WaiverIndex(desired.waivers)
         self.drifts: list[Drift] = []
         self.changes: list[Change] = []
+        self.on_hold: dict[str, str] = {}  # by address, why no write may touch it or rest on it
         self.not_checked: list[NotChecked] = []
         self.problems: list[Problem] = []  # what the file asks for and nobody could check: there is no plan then
 
     def _match(self) -> dict[str, User]:
-        """A pinned id comes first; no row answers for two declarations."""
+        """By a pinned id, else by email, else by the former email. No row answers for two declarations."""
         pins = ((want, self.users_by_id.get(want.id)) for want in self.desired.users if want.id)
         matches = {want.email: user for want, user in pins if user and user.status != "deleted"}
         taken = {user.id for user in matches.values()}
         for email in self.declared:
             if email not in matches and (user := self.users_by_email.get(email)) and user.id not in taken:
                 matches[email] = user
+        for want in (each for each in self.desired.users if each.was):
+            user, found = self.users_by_email.get(want.was or ""), matches.get(want.email)
+            is_free = user and user.status != "deleted" and user.id not in taken and matches.get(user.subject) != user
+            if user and is_free and (found is None or found.status == "deleted"):
+                matches[want.email] = user
         return matches
 
     def user_named(self, email: str) -> User | None:
@@ -85,7 +91,7 @@ class Comparison(Directory):
     def known_as_admin(self, profile_id: str) -> bool:
         """Whether naming this profile in the file is knowingly naming an admin profile."""
         profile = self.profiles.by_id[profile_id]
-        return profile.builtin_admin or name_key(profile.name) in self.granted_profiles
+        return profile.is_evidently_admin or name_key(profile.name) in self.granted_profiles
 
     def report(self, finding: Finding, address: str = "", parts: Iterable[str] = ()) -> bool:
         """Record a finding. True if it is to be cured, False if a waiver lets it stand."""

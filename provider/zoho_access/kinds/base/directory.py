@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from zoho_access.kinds.base.catalog import Catalog, Live
+from zoho_access.kinds.base.catalog import Catalog, Object
 from zoho_access.model.org import Org
 from zoho_access.model.scalars import is_email
 
@@ -20,7 +20,7 @@ class Directory(ABC):
         self.profiles = Catalog("profile", org.profiles, complete=org.profiles_listed)
         self._catalogs: dict[str, Catalog[Any]] = {"role": self.roles, "profile": self.profiles}
 
-    def catalog(self, kind: "ObjectKind[Any, Live, Any]") -> Catalog[Live]:
+    def catalog(self, kind: "ObjectKind[Any, Object, Any]") -> Catalog[Object]:
         if kind.noun not in self._catalogs:
             self._catalogs[kind.noun] = Catalog(kind.noun, kind.live(self.org))
         return self._catalogs[kind.noun]

@@ -52,6 +52,8 @@ class Kind(Protocol[Live]):
     rules: Mapping[str, Rule]
     creation_verb: str = "create"
     words: tuple[str, ...] = ()  # how the words that it grants begin, such as permission
+    named_in_values: Mapping[str, str] = {}  # by key of a change, the kind that its value names
+    named_in_actual: Mapping[str, Sequence[str]] = {}  # by rule, the kinds that a finding's `actual` may name
 
     def subject(self, name: str) -> str:
         return f"{self.noun}:{name}"
@@ -134,6 +136,10 @@ class Kind(Protocol[Live]):
     @abstractmethod
     def target(self, change: Change, org: WorkingOrg) -> Live | None:
         """What a change is about, if it exists."""
+
+    @abstractmethod
+    def id_of(self, name: str, org: WorkingOrg) -> str | None:
+        """What a name in a change stands for."""
 
     @abstractmethod
     def put(self, org: WorkingOrg, live: Live) -> None: ...

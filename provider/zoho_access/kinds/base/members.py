@@ -5,28 +5,31 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple, Protocol
 
-from zoho_access.kinds.base.catalog import Live
+from msgspec.structs import replace
+
+from zoho_access.kinds.base.catalog import Object
 from zoho_access.kinds.base.comparison import Comparison
 from zoho_access.kinds.base.directory import Directory, FileNames
 from zoho_access.kinds.base.kind import left_open
-from zoho_access.kinds.base.object_kind import Acceptance, AnyKind, ObjectKind, Pair, Said, Stored, Want
+from zoho_access.kinds.base.likeness import Traits
+from zoho_access.kinds.base.object_kind import RENAME_CURE, Acceptance, AnyKind, ObjectKind, Pair, Said, Stored, Want
 from zoho_access.kinds.base.revisions import MOST_NAMES, Revisions
 from zoho_access.kinds.base.steps import Update
 from zoho_access.kinds.base.working_org import WorkingOrg
 from zoho_access.model.desired import Desired
 from zoho_access.model.findings import Finding
 from zoho_access.model.org import Member, Org
-from zoho_access.model.plan import Change, Plan
+from zoho_access.model.plan import Change, Plan, address
 from zoho_access.model.rules import rule_table
 from zoho_access.model.shapes import Values
 from zoho_access.model.text import listed, name_key, text_key
 
 Members = Mapping[str, tuple[str, ...]]  # names, by the key that lists them
 MEMBER_RULES = rule_table(
-    high={"unexpected-member": "A group or territory has a member that the file does not list"},
-    medium={"missing-member": "A group or territory lacks a member that the file lists"},
+    high={"unexpected-member": "Something has a member that the file does not list"},
+    medium={"missing-member": "Something lacks a member that the file lists"},
 )
-MEMBER_CURES: dict[str, Said] = {
+MEMBER_CURES: dict[str, Said] = RENAME_CURE | {
     "missing-member": ("gain", "add the members that it lacks"),
     "unexpected-member": ("loss", "remove every member that the file does not list"),
 }
@@ -41,11 +44,12 @@ class MemberType(NamedTuple):
 USERS = MemberType(None, "{}")
 
 
-class MemberKind(ObjectKind[Want, Live, Stored], Protocol):
+class MemberKind(ObjectKind[Want, Object, Stored], Protocol):
     member_types: Mapping[str, MemberType]  # by the key that lists them
+    people_noun: str = "members"
 
     @abstractmethod
-    def members(self, live: Live) -> Iterable[Member]: ...
+    def members(self, live: Object) -> Iterable[Member]: ...
 
     @abstractmethod
     def wanted_members(self, want: Want) -> Members | None:
@@ -65,13 +69,25 @@ class MemberKind(ObjectKind[Want, Live, Stored], Protocol):
             return [self.plural]
         return left_open("members", "members", self.noun, (self.wanted_members(each) is None for each in declared))
 
-    def first_members(self, pair: Pair[Want, Live]) -> Values:
+    def traits(self, comparison: Comparison) -> tuple[Mapping[str, Traits], Mapping[str, Traits]]:
+        def wanted(want: Want) -> Iterator[str]:
+            for key, names in (self.wanted_members(want) or {}).items():
+                yield from (f"{key}:{name_key(name)}" for name in names if _should_join(comparison, key, name))
+
+        def held(live: Object) -> Iterator[str]:
+            members = (each for each in self.members(live) if _gives_access(comparison, each))
+            return (f"{each.kind}:{name_key(self.member_name(each, comparison))}" for each in members)
+
+        declared = {name_key(each.name): Traits(set(wanted(each))) for each in self.declared(comparison.desired) or ()}
+        return declared, {each.id: Traits(set(held(each))) for each in comparison.catalog(self)}
+
+    def first_members(self, pair: Pair[Want, Object]) -> Values:
         """Those with whom a missing object would be created."""
         wanted = self._spelt(pair).items()
         joining = {key: sorted(n for n in names if _should_join(pair.comparison, key, n)) for key, names in wanted}
         return {key: names for key, names in joining.items() if names}
 
-    def member_differences(self, pair: Pair[Want, Live], live: Live) -> tuple[Values, Values]:
+    def member_differences(self, pair: Pair[Want, Object], live: Object) -> tuple[Values, Values]:
         """Reports each, and gives the lists that change, before and after."""
         before, after, wanted = {}, {}, self._spelt(pair)
         for key in self.member_types if self.wanted_members(pair.want) is not None else ():
@@ -81,14 +97,14 @@ class MemberKind(ObjectKind[Want, Live, Stored], Protocol):
                 before[key], after[key] = sorted(held), sorted(held.keys() ^ changing)
         return before, after
 
-    def _spelt(self, pair: Pair[Want, Live]) -> dict[str, set[str]]:
+    def _spelt(self, pair: Pair[Want, Object]) -> dict[str, set[str]]:
         found = {}
         for key, names in (self.wanted_members(pair.want) or {}).items():
             kind = self.member_types[key].kind
             found[key] = set(map(pair.comparison.catalog(kind).spelling, names) if kind else names)
         return found
 
-    def _report(self, pair: Pair[Want, Live], key: str, name: str, held: Member | None) -> bool:
+    def _report(self, pair: Pair[Want, Object], key: str, name: str, held: Member | None) -> bool:
         who, cure = self.describe(key, name), [f"{key}:{name}"]
         if held:
             message = f"Has {who} as a member in Zoho, but not in the file."
@@ -99,7 +115,7 @@ class MemberKind(ObjectKind[Want, Live, Stored], Protocol):
         return counts and pair.report("missing-member", message, cure, field=key, desired=name)
 
     def accept(
-        self, want: Want | None, live: Live, found: Sequence[Finding], names: FileNames, *, named: bool
+        self, want: Want | None, live: Object, found: Sequence[Finding], names: FileNames, *, named: bool
     ) -> Acceptance:
         of_members = [each for each in found if each.field in self.member_types]
         rest = [each for each in found if each.field not in self.member_types]
@@ -141,7 +157,7 @@ class MemberKind(ObjectKind[Want, Live, Stored], Protocol):
     def no_longer_checked(self, old: Want, new: Want) -> Iterable[str]:
         return ["membership"] if self.wanted_members(new) is None is not self.wanted_members(old) else []
 
-    def value(self, target: Live, key: str, org: WorkingOrg) -> Any:
+    def value(self, target: Object, key: str, org: WorkingOrg) -> Any:
         return sorted({self.member_name(each, org) for each in self.members(target) if each.kind == key})
 
     def moves(self, change: Change) -> Iterator[tuple[bool, Values]]:
@@ -155,7 +171,9 @@ class MemberKind(ObjectKind[Want, Live, Stored], Protocol):
     def grantees(self, change: Change, plan: Plan) -> Iterable[tuple[str, Iterable[str]]]:
         return ((values["users"], values) for joins, values in self.moves(change) if joins and "users" in values)
 
-    def moved_values(self, change: Change, target: Live, plan: Plan, org: WorkingOrg) -> Iterable[str]:
+    def moved_values(self, change: Change, target: Object, plan: Plan, org: WorkingOrg) -> Iterable[str]:
+        others = {key: value for key, value in change.change.after.items() if key not in self.member_types}
+        yield from super().moved_values(replace(change, change=replace(change.change, after=others)), target, plan, org)
         for key in sorted(change.change.after.keys() & self.member_types):
             lists = (self.value(target, key, org), (change.change.before or {}).get(key, ()), change.change.after[key])
             live, held, wanted = (set(map(text_key, each)) for each in lists)
@@ -163,12 +181,16 @@ class MemberKind(ObjectKind[Want, Live, Stored], Protocol):
                 yield f"{change.name}: the membership of {listed(sorted(strays))} has changed."
 
 
-class MemberStep(Update[Live]):
+class MemberStep(Update[Object]):
     """Its values are one key and one name."""
 
     @property
     def member(self) -> tuple[str, str]:
         return next(iter(self.values.items()))
+
+    def held_by(self, org: WorkingOrg) -> str | None:
+        key, name = self.member
+        return super().held_by(org) or org.on_hold.get(address(self.kind.named_in_values[key], name))
 
     def parts(self) -> set[str]:
         return {":".join(self.member)}

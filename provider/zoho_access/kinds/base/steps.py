@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 class Phase(IntEnum):
     """Steps are tried in this order. One that is blocked is tried again after the others."""
 
+    RENAMES = auto()  # they free names
     OBJECTS = auto()
     PERMISSIONS = auto()
     BEFORE_LEAVERS = auto()  # Zoho cannot change somebody who is deactivated
@@ -147,7 +148,8 @@ class Creation(Step[Live]):
     def blocker(self, org: WorkingOrg) -> Blocker | None:
         if self.kind.target(self.change, org) is not None:
             return Blocker(Cause.RULE, f"The {self.kind.noun} exists already, with other values.")
-        reason = self.kind.name_clash(self.change.name, org) or next(iter(self.blockers(org)), None)
+        reason = org.on_hold.get(self.change.address) or self.kind.name_clash(self.change.name, org)
+        reason = reason or next(iter(self.blockers(org)), None)
         return Blocker(Cause.RULE, reason) if reason else None
 
     def parts(self) -> set[str]:
@@ -163,6 +165,10 @@ class Update(Step[Live]):
         """Why Zoho may refuse it."""
         return ()
 
+    def held_by(self, org: WorkingOrg) -> str | None:
+        """Why it must wait until somebody says which object is meant."""
+        return org.on_hold.get(self.change.address)
+
     def admins_left(self, target: Live, org: WorkingOrg) -> int:
         return len(org.admin_ids)
 
@@ -170,7 +176,7 @@ class Update(Step[Live]):
         target, least = self.kind.target(self.change, org), org.guards.limits.min_admins
         if target is None:
             return Blocker(Cause.RULE, f"The {self.kind.noun} does not exist yet.")
-        if reason := next(iter(self.blockers(target, org)), None):
+        if reason := (org.on_hold and self.held_by(org)) or next(iter(self.blockers(target, org)), None):
             return Blocker(Cause.RULE, reason)
         if (left := self.admins_left(target, org)) < min(least, len(org.admin_ids)):
             admins = counted(left, "active, confirmed admin")

@@ -1,15 +1,15 @@
 """A copy of the org that follows the steps as they are made, in a dry run or for real."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace
 
-from zoho_access.kinds.base.catalog import Catalog, Live
+from zoho_access.kinds.base.catalog import Catalog, Object
 from zoho_access.kinds.base.directory import Directory
 from zoho_access.model.admins import admin_reason
-from zoho_access.model.org import Org, Profile, User
+from zoho_access.model.org import Org, Profile, Ref, User
 from zoho_access.model.plan import Change, GuardReport, address
 from zoho_access.model.wording import COMMAND_LINE, Wording
 
@@ -21,9 +21,14 @@ class WorkingOrg(Directory):
     """`org` is the org as it was last read. `users` and the catalogs hold the steps since then too."""
 
     def __init__(
-        self, org: Org, changes: Sequence[Change], guards: GuardReport, wording: Wording = COMMAND_LINE
+        self,
+        org: Org,
+        changes: Sequence[Change],
+        guards: GuardReport,
+        wording: Wording = COMMAND_LINE,
+        on_hold: Mapping[str, str] | None = None,
     ) -> None:
-        self.guards, self.wording = guards, wording
+        self.guards, self.wording, self.on_hold = guards, wording, on_hold or {}
         self.failed: set[str] = set()  # addresses
         self.planned: dict[str, list[Change]] = defaultdict(list)  # by address; manual changes too
         for change in changes:
@@ -75,9 +80,12 @@ class WorkingOrg(Directory):
 
     def unusable(self, catalog: Catalog[Any], name: str) -> Iterator[str]:
         """Why a step cannot refer to this object."""
+        where = address(catalog.noun, catalog.spelling(name))
+        if where in self.on_hold:
+            yield self.on_hold[where]
         if not catalog.named(name):
             yield catalog.absence(name)
-        if address(catalog.noun, catalog.spelling(name)) in self.failed:
+        if where in self.failed:
             yield f"The {catalog.noun} {name} could not be set up."
 
     def is_admin_profile(self, profile: Profile | None) -> bool:
@@ -95,12 +103,13 @@ class WorkingOrg(Directory):
             self._samples[key] = next((value for value in values if value is not None), None)
         return self._samples[key]
 
-    def put(self, kind: "ObjectKind[Any, Live, Any]", live: Live) -> None:
+    def put(self, kind: "ObjectKind[Any, Object, Any]", live: Object) -> None:
         self._changed_kinds.add(kind)
         self.catalog(kind).put(live)
 
     def put_user(self, user: User) -> None:
         old = self.users.get(user.id)
+        user = replace(user, role=_as_named(user.role, self.roles), profile=_as_named(user.profile, self.profiles))
         if old:
             self.reports[old.manager_id].discard(user.id)
             if old.subject != user.subject:
@@ -118,6 +127,12 @@ class WorkingOrg(Directory):
     def count_admins(self) -> None:
         self._admin_profile_ids = {profile.id for profile in self.profiles if self.is_admin_profile(profile)}
         self.admin_ids = {user.id for user in self.users.values() if user.confirmed and self.is_admin(user)}
+
+
+def _as_named(held: Ref | None, catalog: Catalog[Any]) -> Ref | None:
+    """A user who is read again has Zoho's name for what the plan may call otherwise."""
+    found = catalog.by_id.get(held.id) if held else None
+    return Ref(found.id, found.name) if found and found.renamed_from is not None else held
 
 
 def _takes_licence(user: User) -> bool:

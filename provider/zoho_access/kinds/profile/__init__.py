@@ -9,8 +9,11 @@ from msgspec.structs import replace
 from zoho_access.kinds.base.comparison import Comparison
 from zoho_access.kinds.base.directory import FileNames
 from zoho_access.kinds.base.grants import Grant
+from zoho_access.kinds.base.holders import holder_traits, renamed_refs
+from zoho_access.kinds.base.identity import IDENTITY_KEYS
 from zoho_access.kinds.base.kind import Reference, Scopes, left_open
-from zoho_access.kinds.base.object_kind import Acceptance, ObjectKind, Pair, Said, presence_rules
+from zoho_access.kinds.base.likeness import Traits
+from zoho_access.kinds.base.object_kind import RENAME_CURE, Acceptance, ObjectKind, Pair, Said, presence_rules
 from zoho_access.kinds.base.reader import Reader
 from zoho_access.kinds.base.revisions import MOST_NAMES, Revisions
 from zoho_access.kinds.base.steps import Step
@@ -25,7 +28,7 @@ from zoho_access.model.org import ADMIN_PERMISSIONS, NotChecked, Org, Profile, W
 from zoho_access.model.plan import Change, Plan
 from zoho_access.model.problems import Map, Problems, place_of, shown
 from zoho_access.model.rules import rule_table
-from zoho_access.model.scalars import BOOLEAN, NAME
+from zoho_access.model.scalars import BOOLEAN, NAME, name_of
 from zoho_access.model.shapes import Key, MapOf, Record, Schema, Values
 from zoho_access.model.text import listed, name_key
 from zoho_access.model.view import OrgView, ProfileView
@@ -63,8 +66,9 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
     description = "All the profiles, by name."
     shape = _Shape(
         {
+            **IDENTITY_KEYS,
             "permissions": Key(_PERMISSIONS, "Permissions that must be on or off, by name; * is a wildcard."),
-            "clone_of": Key(NAME, "The profile to copy when apply creates this one."),
+            "clone_of": Key(name_of(noun), "The profile to copy when apply creates this one."),
         }
     )
     stored, always_read, gap_name = wire.Stored, True, "profile permissions"
@@ -72,12 +76,13 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
     rules = rule_table(
         high={"wrong-permission": "A profile's permission differs from the file"}, medium=presence_rules(noun, plural)
     )
-    cures: Mapping[str, Said] = {
+    cures: Mapping[str, Said] = RENAME_CURE | {
         "wrong-permission": ("change", "set its permissions as the file says"),
         "missing-profile": ("gain", "create it"),
     }
     words = (grants.PERMISSION,)
     value_types = {"clone_of": str, "permissions": dict[str, bool]}
+    named_in_values = {"clone_of": noun}
 
     def declare(self, name: str, location: Location, values: Values) -> DesiredProfile:
         return DesiredProfile(name=name, location=location, **values)
@@ -115,6 +120,24 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
     def with_live(self, org: Org, objects: tuple[Profile, ...] | None) -> Org:
         return replace(org, profiles=objects or ())
 
+    def with_names(self, org: Org, names: Mapping[str, str]) -> Org:
+        renamed = super().with_names(org, names)
+        refs = renamed_refs(org.profiles, renamed.profiles)
+        users = (
+            replace(each, profile=refs[each.profile.id]) if each.profile and each.profile.id in refs else each
+            for each in org.users
+        )
+        return replace(renamed, users=tuple(users)) if refs else renamed
+
+    def traits(self, comparison: Comparison) -> tuple[Mapping[str, Traits], Mapping[str, Traits]]:
+        return holder_traits(comparison, lambda want: want.profile_on(comparison.day), lambda user: user.profile)
+
+    def are_two(self, want: DesiredProfile, other: Profile, declared: Mapping[str, Traits]) -> bool:
+        return name_key(want.clone_of or "") == name_key(other.name) or super().are_two(want, other, declared)
+
+    def why_not_renamable(self, live: Profile) -> str | None:
+        return "Zoho's API does not change the built-in Administrator." if live.builtin_admin else None
+
     def is_listed(self, org: Org) -> bool:
         return org.profiles_listed
 
@@ -123,15 +146,17 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
         in_use = {user.profile.id for user in org.users if user.profile and user.status != "deleted"}
         for profile in org.profiles:
             what, held = wire.PERMISSIONS_OF + profile.name, profile.id in in_use
-            if what in reasons and (held or wanted.all_profiles or name_key(profile.name) in wanted.profile_names):
+            if what in reasons and (held or wanted.all_profiles or wanted.names_profile(profile.id, profile.name)):
                 yield NotChecked(what, reasons[what])
             elif profile.permissions is None and held and not profile.builtin_admin:
                 yield NotChecked(what, "Not in the snapshot.")
 
     def wanted_by(self, desired: Desired) -> Wanted:
-        pairs = ((each.name, each.clone_of or findings.DEFAULT_CLONE_SOURCE) for each in desired.profiles or ())
-        names = frozenset(name_key(name) for pair in pairs for name in pair)
-        return super().wanted_by(desired) | Wanted(profile_names=names)
+        declared = desired.profiles or ()
+        names = ((each.name, each.was, each.clone_of or findings.DEFAULT_CLONE_SOURCE) for each in declared)
+        keys = frozenset(name_key(name) for each in names for name in each if name)
+        ids = frozenset(each.id for each in declared if each.id)
+        return super().wanted_by(desired) | Wanted(profile_names=keys, profile_ids=ids)
 
     def report_missing(self, pair: Pair[DesiredProfile, Profile]) -> None:
         findings.report_missing(pair)
@@ -169,9 +194,12 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
         return replace(view, profiles=tuple(profiles))
 
     def values(self, live: Profile, names: FileNames) -> Values:
-        known = {each.name: each.enabled for each in live.permissions or () if each.id}
-        permissions = {name: known[name] for name in ADMIN_PERMISSIONS if name in known}
-        return {"permissions": permissions} if permissions and not live.builtin_admin else {}
+        permissions = sorted(live.permissions or (), key=lambda each: each.name)
+        if live.builtin_admin or not permissions:
+            return {}
+        if any(each.enabled and not each.id for each in permissions):  # the file cannot name that one
+            return {"permissions": {each.name: each.enabled for each in permissions if each.id}}
+        return {"permissions": {"*": False} | {each.name: True for each in permissions if each.enabled}}
 
     def accept(
         self, want: DesiredProfile | None, live: Profile, found: Sequence[Finding], names: FileNames, *, named: bool
@@ -194,12 +222,13 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
 
     def access_changes(self, old: DesiredProfile | None, new: DesiredProfile, revisions: Revisions) -> Iterator[Said]:
         names = dict.fromkeys([*new.permissions, *(old.permissions if old else ())])
-        changed = [name for name in names if (old.wants(name) if old else None) != new.wants(name)]
-        if on := [name for name in changed if new.wants(name)]:
+        was, now = old.wishes(names) if old else {}, new.wishes(names)
+        changed = [name for name in names if was.get(name) != now.get(name)]
+        if on := [name for name in changed if now.get(name)]:
             yield "gain", f"Turns on {listed(on, MOST_NAMES)} for {revisions.held_by(self, [new.name])}."
-        if off := [name for name in changed if new.wants(name) is False]:
+        if off := [name for name in changed if now.get(name) is False]:
             yield "loss", f"Turns off {listed(off, MOST_NAMES)} for {revisions.held_by(self, [new.name])}."
-        if dropped := [name for name in changed if new.wants(name) is None and old and old.wants(name)]:
+        if dropped := [name for name in changed if name not in now and was.get(name)]:
             yield "change", f"No longer has to allow {listed(dropped, MOST_NAMES)}."
         if new.clone_of and name_key((old and old.clone_of) or "") != name_key(new.clone_of):
             yield "change", f"If Zoho lacks it, it is created with the permissions of {new.clone_of}."
@@ -232,17 +261,17 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
     def wanted_for(self, plan: Plan) -> Wanted:
         read = {each.name for each in plan.live.profiles if each.permissions is not None} if plan.live else set()
         names = frozenset(map(name_key, read | {each.name for each in self.writes(plan)}))
-        return Wanted(profile_names=names, required=frozenset([self.plural] if read else ()))
+        ids = frozenset(plan.names.get(self.noun, ()))
+        return Wanted(profile_names=names, profile_ids=ids, required=frozenset([self.plural] if read else ()))
 
     def is_whole(self, change: Change) -> bool:
         return super().is_whole(change) and ("clone_of" in change.change.after) == (change.change.before is None)
 
-    def steps(self, change: Change) -> Iterator[Step[Profile]]:
-        after = change.change.after
-        if "clone_of" in after:
-            yield Clone(self, change, {"clone_of": after["clone_of"]})
-        if after.get("permissions"):
-            yield SetPermissions(self, change, after["permissions"])
+    def steps_for(self, change: Change, values: Values) -> Iterator[Step[Profile]]:
+        if "clone_of" in values:
+            yield Clone(self, change, {"clone_of": values["clone_of"]})
+        if values.get("permissions"):
+            yield SetPermissions(self, change, values["permissions"])
 
     def put(self, org: WorkingOrg, live: Profile) -> None:
         org.put(self, live)

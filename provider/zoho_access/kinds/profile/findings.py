@@ -2,7 +2,7 @@
 
 from zoho_access.kinds.base.differences import differing
 from zoho_access.kinds.base.object_kind import Pair
-from zoho_access.model.desired import DesiredProfile, permission_matches
+from zoho_access.model.desired import DesiredProfile, permission_key, permission_matches
 from zoho_access.model.errors import Problem
 from zoho_access.model.org import ADMIN_PERMISSIONS, Permission, Profile
 from zoho_access.model.text import did_you_mean, name_key
@@ -47,7 +47,7 @@ def _is_readable(pair: _Pair, profile: Profile) -> bool:
 
 
 def _wishes(want: DesiredProfile, profile: Profile) -> dict[str, bool]:
-    return {each.name: wish for each in profile.permissions or () if (wish := want.wants(each.name)) is not None}
+    return want.wishes(each.name for each in profile.permissions or ())
 
 
 def _differences(want: DesiredProfile, profile: Profile) -> dict[str, bool]:
@@ -65,9 +65,9 @@ def _unreadable(want: DesiredProfile, profile: Profile) -> list[str]:
         cure = "Run `zoho-access doctor`, or take the snapshot again."
         return [f"The permissions of {profile.name} were not read. {cure}"] if want.permissions else []
     names = [permission.name for permission in profile.permissions or ()]
-    problems = []
+    problems, keys = [], set(map(permission_key, names))
     for pattern in want.permissions:
-        known = any(permission_matches(name, pattern) for name in names)
+        known = permission_key(pattern) in keys or any(permission_matches(name, pattern) for name in names)
         incomplete = any(permission_matches(name, pattern) for name in profile.incomplete_permissions)
         if not (known or incomplete or profile.omitted_permissions):
             problems.append(f"The profile {profile.name} has no permission '{pattern}'.{did_you_mean(pattern, names)}")
@@ -83,7 +83,7 @@ def _unreadable(want: DesiredProfile, profile: Profile) -> list[str]:
 
 def _is_standard(profile: Profile) -> bool:
     """Zoho's other default profile, in whatever language."""
-    own = name_key(profile.name) == "standard" if profile.custom is None else not profile.custom
+    own = name_key(profile.zoho_name) == "standard" if profile.custom is None else not profile.custom
     return own and not profile.builtin_admin
 
 

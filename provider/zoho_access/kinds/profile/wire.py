@@ -87,9 +87,7 @@ def read(zoho: Reader) -> Stored:
         return {user.profile.id: user.profile.name for user in users if user.profile and user.status != "deleted"}
 
     wanted = zoho.wanted()
-    ask(
-        named := {key for key, row in rows.items() if wanted.all_profiles or name_key(row.name) in wanted.profile_names}
-    )
+    ask(named := {key for key, row in rows.items() if wanted.all_profiles or wanted.names_profile(key, row.name)})
     held = held_by(zoho.users(lambda page: ask(held_by(page))))
     rows = {key: Row(key, name, type="unlisted") for key, name in held.items()} | rows
     ask(held)
@@ -102,7 +100,7 @@ def read(zoho: Reader) -> Stored:
             # Team, support and portal profiles may have no permissions to show.
             if not (error.is_out_of_reach or (error.code == "INVALID_DATA" and not row.is_ordinary)):
                 raise
-            needed = row.is_ordinary and name_key(row.name) in wanted.profile_names and "profiles" in wanted.required
+            needed = row.is_ordinary and wanted.names_profile(key, row.name) and "profiles" in wanted.required
             zoho.gap(PERMISSIONS_OF + row.name, str(error), fatal=needed)
     return Stored(list(rows.values()))
 

@@ -12,7 +12,7 @@ from zoho_access.kinds.base.grants import ACCESS, ADMIN, Grant
 from zoho_access.kinds.base.kind import Kind, Reference, Scopes, left_open
 from zoho_access.kinds.base.steps import Step, Undo
 from zoho_access.kinds.base.working_org import WorkingOrg
-from zoho_access.kinds.user import findings, steps, values
+from zoho_access.kinds.user import findings, likeness, steps, values
 from zoho_access.kinds.user.view import declared_person, live_person
 from zoho_access.model.admins import admin_reasons
 from zoho_access.model.desired import Desired
@@ -30,6 +30,10 @@ class UserKind(Kind[User]):
     rules = findings.RULES
     creation_verb = "invite"
     words = (ACCESS, ADMIN)
+    named_in_values = {"role": "role", "profile": "profile", "reports_to": noun}
+    named_in_actual = {"wrong-role": ["role"]} | {
+        rule: ["profile"] for rule in ("wrong-profile", "unexpected-admin", "dormant-admin")
+    }
 
     def subject(self, name: str) -> str:
         return name
@@ -45,6 +49,7 @@ class UserKind(Kind[User]):
         findings.compare_declared(comparison)
         if not comparison.declared_only:
             findings.compare_undeclared(comparison)
+            likeness.report_likely_renames(self, comparison)
         findings.report_unknown_names(comparison)
 
     def not_managed(self, desired: Desired, day: date, org: Org | None) -> Iterator[str]:
@@ -124,6 +129,9 @@ class UserKind(Kind[User]):
 
     def target(self, change: Change, org: WorkingOrg) -> User | None:
         return org.users.get(change.id) if change.id else org.user(change.name)
+
+    def id_of(self, name: str, org: WorkingOrg) -> str | None:
+        return org.user_id_of(name)
 
     def put(self, org: WorkingOrg, live: User) -> None:
         org.put_user(live)

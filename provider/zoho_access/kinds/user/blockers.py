@@ -51,7 +51,7 @@ def to_giving(values: Values, org: WorkingOrg) -> Iterator[str]:
             yield from _unknowing_grant(profile, org)
             yield from _unfinished(profile, org)
     if (manager := values.get("reports_to")) and not org.active_user(manager):
-        yield f"The manager {manager} is not an active user."
+        yield org.on_hold.get(address("user", manager)) or f"The manager {manager} is not an active user."
 
 
 def to_taking_a_licence(org: WorkingOrg) -> Iterator[str]:
@@ -86,9 +86,10 @@ def _email_taken(email: str, org: WorkingOrg) -> Iterator[str]:
 
 
 def _unknowing_grant(profile: Profile, org: WorkingOrg) -> Iterator[str]:
-    if profile.admin_permissions and not profile.builtin_admin:  # noqa: SIM102
+    if (profile.admin_permissions or profile.builtin_admin) and not profile.is_evidently_admin:  # noqa: SIM102
         if name_key(profile.name) not in org.guards.granted_profiles:
-            why = "is an admin profile in Zoho" if profile.presumed_admin else f"has {profile.admin_permissions[0]}"
+            by_name = profile.presumed_admin or profile.builtin_admin
+            why = "is an admin profile in Zoho" if by_name else f"has {profile.admin_permissions[0]}"
             yield (
                 f"The profile {profile.name} {why}, so this would make an admin. "
                 f"If that is meant, list the profile under {org.wording.admin_profiles}."

@@ -27,12 +27,11 @@ RULES = rule_table(
         "deactivated-user": "Should be active, but is deactivated, deleted or closed",
         "missing-user": "Should be active, and Zoho has no such user",
     },
-    low={"wrong-field": "Any other declared value differs"},
     info={
         "pending-invitation": "Declared and invited, but has not joined yet",
         "dormant-admin": "Deactivated, but still holds an admin profile",
     },
-)
+) | {"wrong-field": NAME_RULES["wrong-field"]}
 _BASIS = ("email", "status", "role", "profile")
 _NO_FIRST_NAME = "Zoho's newest specification needs a first name for an invitation. Add first_name."
 _CLEARED_FIRST_NAME = "Zoho's newest specification does not let a first name be empty."
@@ -100,6 +99,10 @@ def _absent(comparison: Comparison, want: DesiredUser, gone: User | None) -> Non
     holder = comparison.users_by_email.get(want.email)
     taken = holder and holder.status != "deleted" and (holder.status != "active" or holder.confirmed)
     manual = f"Another user has the email {want.email}." if taken else None
+    former = comparison.users_by_email.get(want.was or "")
+    if former and former.status != "deleted":
+        cure = "To rename them, take that entry out. To invite somebody else, take 'was' out."
+        manual = manual or f"They were {want.was}, but another entry stands for that user. {cure}"
     if comparison.report(found, where, ["email"]):
         edit = Edit(("create",), None, after)
         warning = None if manual or "first_name" in after else _NO_FIRST_NAME
@@ -174,6 +177,17 @@ class _Subject:
         keeps_profile = "profile" not in self._to_change and not comparison.holds_wanted_profile(self._want, user)
         if ungranted and user.status == "inactive" and keeps_profile and self._to_change:
             manual = f"Reactivating would bring back an admin profile that the {self._words.source} does not give them."
+            self._propose(self._to_change, manual)
+            return
+        if (
+            "status" in self._to_change
+            and user.status == "inactive"
+            and user.subject not in (self._name, self._want.was)
+        ):
+            manual = (
+                f"The id {user.id} is that of {user.subject}, who is deactivated. If this is the same person, "
+                f"add 'was: {user.subject}'. If not, take the id out."
+            )
             self._propose(self._to_change, manual)
             return
         if "id" in self._to_change:

@@ -5,7 +5,7 @@ from typing import Any
 from zoho_access.model import scalars
 from zoho_access.model.desired import Elevation
 from zoho_access.model.problems import Flag, Problems
-from zoho_access.model.scalars import DAY, EMAIL, ID, NAME, TEXT, choice
+from zoho_access.model.scalars import DAY, EMAIL, ID, NAME, TEXT, USER_EMAIL, choice, name_of
 from zoho_access.model.shapes import (
     Entry,
     InvalidError,
@@ -68,7 +68,7 @@ class Users:
     def _listed(self, item: Any, items: list[Any], problems: Problems) -> Entry | None:
         try:
             if isinstance(item, str):
-                return Entry(EMAIL.read(item, problems), item, {})
+                return Entry(USER_EMAIL.read(item, problems), item, {})
             values = LISTED_USER.read(item, problems)
             return Entry(values["email"], item, values)
         except InvalidError as error:
@@ -82,7 +82,7 @@ class Users:
 
 ELEVATION = _Elevation(
     {
-        "profile": Key(NAME, "The profile held meanwhile.", True),
+        "profile": Key(name_of("profile"), "The profile held meanwhile.", True),
         "from": Key(DAY.or_null(None), "Its first day."),
         "until": Key(DAY, "Its last day.", True),
         "reason": Key(TEXT.or_null(""), "Why it is needed."),
@@ -90,8 +90,8 @@ ELEVATION = _Elevation(
 )
 TEMPLATE = Record(
     {
-        "role": Key(NAME, "The role's name."),
-        "profile": Key(NAME, "The profile's name."),
+        "role": Key(name_of("role"), "The role's name."),
+        "profile": Key(name_of("profile"), "The profile's name."),
         "first_name": Key(TEXT.or_null(""), "The first name; null for none."),
         "last_name": Key(TEXT.or_null(""), "The last name; null for none."),
         "status": Key(choice(["active", "inactive"]), "Whether they should have access. The default is active."),
@@ -108,8 +108,9 @@ USER = Record(
         **TEMPLATE.keys,
         "template": Key(NAME.or_null(None), "The template that fills in the keys left out here."),
         "id": Key(ID.or_null(None), "Pins the entry to one Zoho user, so that a changed email is a rename."),
-        "email": Key(EMAIL, "The user's email."),
+        "was": Key(EMAIL.or_null(None), "Their former email, so that a changed email is a rename."),
+        "email": Key(USER_EMAIL, "The user's email."),
     }
 )
 LISTED_USER = Record({**USER.keys, "email": USER.keys["email"]._replace(required=True)})
-_USERS_BY_EMAIL = Section(EMAIL, USER)
+_USERS_BY_EMAIL = Section(USER_EMAIL, USER)

@@ -20,6 +20,7 @@ def records(comparison: Comparison, want: DesiredUser, user: User, unsent: dict[
     missing = []
     if want.id:
         wanted["id"], live["id"] = want.id, user.id
+    if want.id or want.was:
         wanted["email"], live["email"] = want.email, user.subject
     for key, name, held in (("role", want.role, user.role), ("profile", want.profile_on(day), user.profile)):
         if name and held:
@@ -100,7 +101,7 @@ def resolved(values: Values, user: User | None, org: WorkingOrg) -> Values:
             continue
         if key in ("role", "profile", "reports_to"):
             found = {"role": org.roles.named, "profile": org.profiles.named, "reports_to": org.user}[key](text)
-            result[key] = Ref(found.id, found.name) if found else None
+            result[key] = found and Ref(found.id, found.name if isinstance(found, User) else found.zoho_name)
         else:
             result[key] = typed_field(text, org.field_like(key, user))
     return result

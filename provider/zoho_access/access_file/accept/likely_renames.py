@@ -1,0 +1,43 @@
+"""What `accept` leaves alone because it may be a rename: taking it as two would drop all that the entry says."""
+
+from collections.abc import Iterator, Sequence
+
+from zoho_access.kinds import KINDS
+from zoho_access.model.findings import Finding
+from zoho_access.model.problems import rename_key
+
+
+class LikelyRenames:
+    def __init__(self, findings: Sequence[Finding]) -> None:
+        self._findings = [each for each in findings if each.rule == "likely-rename"]
+        self._names = {
+            rename_key(_noun(each.subject), name or "")
+            for each in self._findings
+            for name in (each.desired, each.actual)
+        }
+
+    def held_back(self) -> Iterator[tuple[str, str, str]]:
+        """The two subjects of each, and what completes "Accepting it would"."""
+        for each in self._findings:
+            name, other = each.desired, each.actual or ""
+            reason = (
+                f"take {name} and {other} for two, and they look like one that was renamed. "
+                f"If they are one, add 'was: {other}' to {name}. If they are two, give {other} an entry too"
+            )
+            yield each.subject, KINDS[_noun(each.subject)].subject(other), reason
+
+    def touch(self, finding: Finding) -> bool:
+        """Whether it is about one of them, or names one as a value."""
+        if not self._names:
+            return False
+        kind = KINDS[_noun(finding.subject)]
+        noun = kind.named_in_values.get(finding.field or "", "")
+        own = rename_key(kind.noun, finding.subject.removeprefix(kind.subject("")))
+        return not self._names.isdisjoint(
+            [own, *(rename_key(noun, name or "") for name in (finding.desired, finding.actual))]
+        )
+
+
+def _noun(subject: str) -> str:
+    noun = subject.partition(":")[0]
+    return noun if noun in KINDS else "user"
