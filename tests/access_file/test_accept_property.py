@@ -102,7 +102,7 @@ def test_an_export_plans_clean(seed):
 @pytest.mark.parametrize("seed", range(100))
 def test_accept_then_plan_is_clean_and_keeps_every_comment(seed):
     chance = random.Random(seed)
-    text, org = restyled(chance, export(random_org(chance))), random_org(chance)
+    text, org = restyled(chance, export(random_org(chance), ids=False)), random_org(chance)
     result = accepted(text, org)
     if result.held_back:
         result = accepted(result.after["a"].decode(), org, [name for held in result.held_back for name in held.names])
@@ -115,7 +115,11 @@ def test_accept_then_plan_is_clean_and_keeps_every_comment(seed):
 def test_lines_before_and_after_the_drifted_user_are_identical(seed):
     chance = random.Random(seed)
     org = random_org(chance)
-    text = accepted(restyled(chance, export(org)), org, [user.subject for user in org.users]).after["a"].decode()
+    text = (
+        accepted(restyled(chance, export(org, ids=False)), org, [user.subject for user in org.users])
+        .after["a"]
+        .decode()
+    )
     boss, *others = org.users
     after = accepted(text, replace(org, users=(replace(boss, last_name="New"), *others)), [boss.email]).after["a"]
     lines, new_lines = text.splitlines(keepends=True), after.decode().splitlines(keepends=True)

@@ -46,12 +46,14 @@ def test_a_new_kind_goes_through_export_plan_snapshot_apply_and_accept(tidy, fol
 def test_a_kind_with_a_missing_piece_fails_mypy(folder):
     whole = TAB.read_text()
     (folder / "whole.py").write_text(whole)
-    (folder / "half.py").write_text(whole.replace("def steps(", "def stages(").replace("    scopes = ", "    reach = "))
+    (folder / "half.py").write_text(
+        whole.replace("def steps_for(", "def stages(").replace("    scopes = ", "    reach = ")
+    )
     said = subprocess.run(
         [sys.executable, "-m", "mypy", folder / "whole.py", folder / "half.py"],
         cwd=ROOT,
         capture_output=True,
         text=True,
     ).stdout
-    assert 'Cannot instantiate abstract class "TabKind" with abstract attributes "scopes" and "steps"' in said
+    assert 'Cannot instantiate abstract class "TabKind" with abstract attributes "scopes" and "steps_for"' in said
     assert "whole.py" not in said

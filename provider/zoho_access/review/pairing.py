@@ -28,7 +28,7 @@ def renames_between(before: Desired, after: Desired) -> dict[tuple[str, str], st
 
     In doubt it is no rename, and whoever holds the new name is listed as getting it.
     """
-    renames = {}
+    renames: dict[tuple[str, str], str] = {}
     for noun, kind in OBJECT_KINDS.items():
         old = {name_key(each.name): each for each in kind.declared(before) or ()}
         by_id, found = {each.id: each for each in old.values() if each.id}, {}
