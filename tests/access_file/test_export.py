@@ -37,9 +37,9 @@ ORG = Org(
 
 
 def test_the_whole_file():
-    assert export(ORG).splitlines() == [
+    assert export(ORG, ids=False).splitlines() == [
         "version: 1",
-        'org: {datacenter: eu, id: "0123"}',
+        "org: {datacenter: eu}",
         "admin_profiles: [Ops]",
         "",
         "users:",
@@ -55,15 +55,21 @@ def test_the_whole_file():
         "",
         "profiles:",
         "  Administrator: {}",
-        "  Ops: {permissions: {Manage_Users: true, Manage_Roles: false}}",
+        '  Ops: {permissions: {"*": false, Manage_Users: true}}',
         "",
         "groups:",
         "  Desk: {users: [bo@example.com], roles: [Sales]}",
         "  Empty: {users: []}",
         "",
         "territories:",
-        "  France: {users: [ada@example.com, bo@example.com]}",
+        "  France: {reports_to: null, users: [ada@example.com, bo@example.com]}",
     ]
+
+
+def test_ids_are_written_unless_left_out():
+    lines = export(ORG).splitlines()
+    assert lines[1] == 'org: {datacenter: eu, id: "0123"}'
+    assert lines[5] == '  ada@example.com: {first_name: null, role: CEO, reports_to: null, id: "1"}'
 
 
 def test_the_order_of_zohos_rows_does_not_matter():
@@ -79,7 +85,7 @@ def test_only_what_was_read_is_written():
 def test_a_long_membership_takes_a_line_a_member():
     users = tuple(User(id=str(n), email=f"user{n}@example.com", status="active") for n in range(9))
     text = export(Org(users=users, territories=(Territory(id="t", name="All", user_ids=tuple("012345678")),)))
-    assert "  All:\n    users:\n      - user0@example.com\n" in text
+    assert "  All:\n    reports_to: null\n    users:\n      - user0@example.com\n" in text
     assert len(load_bytes({"a": text.encode()}).territories[0].users) == 9
 
 

@@ -2,6 +2,7 @@ from textwrap import dedent
 
 import pytest
 
+from zoho_access.access_file.accept.renames import with_renames
 from zoho_access.access_file.accept.rewrite import rewrite
 from zoho_access.access_file.accept.updates import Update, entries, entry_key, unintended
 from zoho_access.access_file.load import load_bytes
@@ -82,7 +83,6 @@ CASES = {
         ("users", "a@x.io", {"elevated": None}),
         "users:|  a@x.io:|    elevated: null  # one|      # two|      # three|    profile: P|",
     ),
-    "rename": ("users:|  a@x.io: {id: 1}|", ("users", "a@x.io", {"email": "z@x.io"}), "users:|  z@x.io: {id: 1}|"),
     "new user in block style": (
         "users:|    a@x.io:|        role: R|        # of a||# next|version: 1|",
         NEW_USER,
@@ -167,3 +167,18 @@ def test_the_proof_notices_any_other_change(read):
         "b@x.io",
         "unmanaged",
     ]
+
+
+@pytest.mark.parametrize(("newline", "encoding"), [("\n", "utf-8"), ("\r\n", "utf-16"), ("\r", "utf-8-sig")])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "users:|  a@x.io: {id: 1, email: a@x.io}  # one|  b@x.io: {last_name: é 🙂, reports_to: a@x.io}|",
+        "users:|\t- email: a@x.io|\t- b@x.io|groups:|\tG:|\t\t- a@x.io|",
+        "users: [&boss a@x.io, {email: b@x.io, reports_to: *boss}]|",
+    ],
+)
+def test_a_rename_changes_only_the_name(text, newline, encoding):
+    before = text.replace("|", newline)
+    after = with_renames({"a": before.encode(encoding)}, {("user", "a@x.io"): "z@x.io"})["a"]
+    assert after == before.replace("a@x.io", "z@x.io").encode(encoding)

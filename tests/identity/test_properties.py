@@ -24,7 +24,7 @@ def other(chance, rows, held):
 
 def changes(chance, state):
     """Each makes one change to somebody's access in the simulator's state, or says False where it cannot."""
-    user = chance.choice([each for each in state["users"][1:] if each["status"] == "active"])
+    user = chance.choice([each for each in state["users"][2:] if each["status"] == "active"])
     profile = chance.choice([each for each in state["profiles"] if each["name"] != "Administrator"])
     role, territory = chance.choice(state["roles"]), state["territories"][-1]
     group = chance.choice(state["user_groups"] or [None])

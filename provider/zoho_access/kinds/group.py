@@ -236,9 +236,10 @@ class GroupKind(MemberKind[DesiredGroup, Group, Stored]):
     def rename_call(self, target: Group, name: str, org: WorkingOrg) -> wire.Call:
         return _update_call(replace(target, renamed_from=name), org)
 
-    def rename_blockers(self, target: Group, org: WorkingOrg) -> Iterator[str]:
-        if not 0 < len(target.members) <= _MOST_MEMBERS or any(each.kind == "groups" for each in target.members):
-            yield f"The API renames a group only with 1 to {_MOST_MEMBERS} members, none of which is a group."
+    def why_not_renamable(self, live: Group) -> str | None:
+        if 0 < len(live.members) <= _MOST_MEMBERS and all(each.kind != "groups" for each in live.members):
+            return None
+        return f"The API renames a group only with 1 to {_MOST_MEMBERS} members, none of which is a group."
 
     def steps_for(self, change: Change, values: Values) -> Iterator[Step[Group]]:
         if change.change.before is None:

@@ -24,4 +24,5 @@ def holder_traits(
 
 def renamed_refs(before: Iterable[ZohoObject], after: Iterable[ZohoObject]) -> dict[str, Ref]:
     """By id, what a user must hold of each object that goes by another name now."""
-    return {new.id: Ref(new.id, new.name) for old, new in zip(before, after, strict=True) if old.name != new.name}
+    names = {each.id: each.name for each in before}
+    return {each.id: Ref(each.id, each.name) for each in after if each.name != names[each.id]}

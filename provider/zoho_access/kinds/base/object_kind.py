@@ -105,7 +105,11 @@ class ObjectKind(Kind[Object], Protocol[Want, Object, Stored]):
             replace(each, name=name, renamed_from=None if name == each.zoho_name else each.zoho_name)
             for each, name in called
         )
-        return org if self.live(org) is None else self.with_live(org, tuple(renamed))
+        return (
+            org
+            if self.live(org) is None
+            else self.with_live(org, tuple(sorted(renamed, key=lambda each: (each.name, each.id))))
+        )
 
     def is_listed(self, org: Org) -> bool:
         return self.live(org) is not None
@@ -243,9 +247,6 @@ class ObjectKind(Kind[Object], Protocol[Want, Object, Stored]):
 
     def rename_call(self, target: Object, name: str, org: WorkingOrg) -> Call:
         return Call("PUT", f"{self.path}/{target.id}", {self.plural: [{"name": name}]})
-
-    def rename_blockers(self, target: Object, org: WorkingOrg) -> Iterable[str]:
-        return ()
 
     def why_not_renamable(self, live: Object) -> str | None:
         return None

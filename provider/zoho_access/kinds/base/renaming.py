@@ -34,7 +34,6 @@ class Rename(Update[Object]):
         key = name_key(self.values["name"])
         if other := next((each for each in org.catalog(self.kind) if name_key(each.zoho_name) == key), None):
             yield f"Another {self.kind.noun} (id {other.id}) is called {other.zoho_name} in Zoho. Rename that first."
-        yield from self.kind.rename_blockers(target, org)
 
     def call(self, org: WorkingOrg) -> Call:
         return self.kind.rename_call(self.target(org), self.values["name"], org)
@@ -58,6 +57,3 @@ class FreeName(Rename[Object]):
 
     def add_to(self, after: Values) -> None:
         pass
-
-    def parts(self) -> set[str]:
-        return set()
