@@ -105,6 +105,6 @@ def test_names_that_are_shuffled_in_zoho_are_only_renames(start_zoho, folder, im
             zoho.rename(noun, f"Old {name}", new)
     plan = check()
     assert {each.rule for each in plan.failing} == {"renamed"}
-    assert (plan.live, plan.guards.new_admins, plan.guards.removals) == (before, (), ())
+    assert (plan.live, plan.effects, plan.guards.new_admins, plan.guards.removals) == (before, (), (), ())
     assert {each.status for each in apply_plan(plan).outcomes} == {"done"}
     assert (check().failing, check().live) == ([], before)
