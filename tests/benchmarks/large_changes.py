@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from tests.benchmarks.run import FORMATS, measure, row, table
 from tests.support.command import PROGRAM
-from tests.support.orgs import reorg
+from tests.support.orgs import group_change, reorg, territory_change
 from zoho_access.simulator import Simulator
 
 PEOPLE, DELAY = 200, 0.15
@@ -55,22 +55,6 @@ def writes():
         row(name, max(counts), f"{serial:.1f} s", f"{ours:.2f} s", f"{serial / ours:.1f}", max(peaks))
 
 
-def territory_change(folder, size):
-    """Half of the people leave a territory, and the other half join it."""
-    company = reorg(folder, size, change="role: Sales")
-    staff = company["users"][1:]
-    company["territories_enabled"] = True
-    company["territories"] = [{"id": "7001", "name": "Europe", "user_ids": [each["id"] for each in staff[::2]]}]
-    joiners = "".join(f"      - {each['email']}\n" for each in staff[1::2])
-    with (folder / "access.yaml").open("a", encoding="utf-8") as file:
-        file.write(f"territories:\n  Europe:\n    users:\n{joiners}")
-    return company
-
-
-def role_change(folder, size):
-    return reorg(folder, size, size // 20)
-
-
 def processor_seconds(arguments, folder, env, expect):
     """The command's own, since the simulator answers thousands of writes on the same machine."""
     before = os.times()
@@ -79,20 +63,20 @@ def processor_seconds(arguments, folder, env, expect):
     return after.children_user + after.children_system - before.children_user - before.children_system
 
 
-def costs(make_company, size):
+def costs(make_company, size, applied):
     with serving(lambda folder: make_company(folder, size)) as (_, folder, env):
         found = {"`plan`": processor_seconds(["plan", "--out", "plan.json"], folder, env, 2)}
         reports = (processor_seconds(["plan", "--format", name], folder, env, 2) for name in FORMATS)
         found["`plan`, in the slowest format"] = max(reports)
-        found["`accept`"] = processor_seconds(["accept", "--all"], folder, env, 0)
-        found["`apply`"] = processor_seconds(["apply", "plan.json", "--yes"], folder, env, 0)
+        found["`accept`"] = processor_seconds(["accept"], folder, env, 0)
+        found["`apply`"] = processor_seconds(["apply", "plan.json", "--yes"], folder, env, applied)
     return found
 
 
 def members():
     small, large = SIZES
     table("Processor time, no delay", f"{small:,} people", f"{large:,} people", f"Ratio ({large // small} is linear)")
-    for name, make_company in (("A territory's members", territory_change), ("Roles, with managers", role_change)):
-        few, many = (costs(make_company, size) for size in SIZES)
+    for name, make_company, exit_code in (("Territory", territory_change, 0), ("Group", group_change, 2)):
+        few, many = (costs(make_company, size, exit_code) for size in SIZES)
         for work in few:
             row(f"{name}: {work}", f"{few[work]:.2f} s", f"{many[work]:.2f} s", f"{many[work] / few[work]:.1f}")

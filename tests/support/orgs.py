@@ -55,3 +55,26 @@ def reorg(folder, people, managers=0, *, change="role: Support", edition="enterp
     lines = [f"  {boss['email']}: {{profile: Administrator}}", *(f"  {each['email']}: {{{change}}}" for each in staff)]
     (folder / "access.yaml").write_text("\n".join(["users:", *lines, ""]), encoding="utf-8")
     return company
+
+
+def territory_change(folder, size):
+    """Half of the people leave a territory, and the other half join it."""
+    company, leavers = _swap_members(folder, size, "territories")
+    territories = [{"id": "7001", "name": "Europe", "user_ids": leavers}]
+    return company | {"territories_enabled": True, "territories": territories}
+
+
+def group_change(folder, size):
+    """The same for a group. With more than 200 members it is a manual change."""
+    company, leavers = _swap_members(folder, size, "groups")
+    sources = [{"type": "users", "source": {"id": each}} for each in leavers]
+    return company | {"user_groups": [{"id": "7001", "name": "Europe", "sources": sources}]}
+
+
+def _swap_members(folder, size, section):
+    company = reorg(folder, size, change="role: Sales")
+    staff = company["users"][1:]
+    with (folder / "access.yaml").open("a", encoding="utf-8") as file:
+        file.write(f"{section}:\n  Europe:\n    users:\n")
+        file.writelines(f"      - {each['email']}\n" for each in staff[1::2])
+    return company, [each["id"] for each in staff[::2]]
