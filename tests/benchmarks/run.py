@@ -165,14 +165,14 @@ def pulumi():
 
 
 def people():
-    from tests.benchmarks.staff_lists import ROWS, write_lists
+    from tests.benchmarks.staff_lists import ROWS, by_cpu_time, write_lists
 
     table(f"A list of {ROWS:,} rows", "Size", "Users", "`plan`", "With `--people`", "Added time", "Added memory")
     for users in (200, ROWS):
         with served(users) as (folder, (env, *_)):
             lists = write_lists(folder)
             runs = [plan(folder, env), *(plan(folder, env, "--people", path) for path in lists.values())]
-            bare, *costs = interleaved(runs, 3)
+            bare, *costs = interleaved([by_cpu_time(run) for run in runs], 3)
             for (name, path), cost in zip(lists.items(), costs, strict=True):
                 times = (f"{each:.2f} s" for each in (bare.seconds, cost.seconds, cost.seconds - bare.seconds))
                 size = f"{path.stat().st_size / 1024**2:.0f} MB"

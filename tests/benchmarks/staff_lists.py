@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 import sys
 import zipfile
@@ -22,6 +23,17 @@ def write_lists(folder):
     """In another process, since a child's peak memory starts from its parent's."""
     subprocess.run([sys.executable, __file__], cwd=folder, check=True)
     return {name: folder / file for name, file in FILES.items()}
+
+
+def by_cpu_time(run):
+    """Reading a list waits for nothing, and a small difference of two wall times would be mostly noise."""
+
+    def timed():
+        before, cost, after = os.times(), run(), os.times()
+        spent = after.children_user + after.children_system - before.children_user - before.children_system
+        return cost._replace(seconds=spent)
+
+    return timed
 
 
 def rows():

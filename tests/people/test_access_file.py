@@ -65,6 +65,7 @@ def test_the_schema():
         ("{except: [a@b.example]}", "{except: ['*@b.example']}", "except"),
         ("{except: ['?@b.example']}", "{except: ['*@b.example']}", "except"),
         ("{except: ['*@b.example']}", "{except: [a@b.example, 'bot*@b.example']}", None),
+        ("{except: ['*@b.example']}", "{except: ['*']}", "except"),
         ("{left: [Gone]}", "{here: [gone]}", "here"),
         ("{}", "{here: [Terminated]}", "here"),
         ("{}", "{here: [false]}", "here"),

@@ -149,6 +149,7 @@ def test_it_never_guesses_and_its_advice_works(staff, refusal, content, cause, c
         ("ana@example.com,Active", "{}", "No header in the first 100 rows"),
         ("", "{}", "Is empty"),
         ('// users\n[{"userName": "bo@example.com"}]', "{}", "Is not CSV"),
+        ("Line mgr email,Status\nbo@example.com,Active", "{}", "No header"),
         ("Email,Status\n", "{}", "Lists nobody"),
         ("Email,Status,status\n", "{}", "Rename or delete"),
         (PLAIN, "{columns: {until: Gone}}", 'There is no column "Gone"'),

@@ -1,5 +1,6 @@
 """The `people` section: how to read a staff list. It never says where the list is."""
 
+import re
 from collections.abc import Iterable
 
 from zoho_access.model.people import EMPTY, PeopleSettings, status_key
@@ -9,16 +10,17 @@ from zoho_access.model.shapes import BROKEN, Key, ListOf, Record, Scalar, Values
 from zoho_access.model.text import email_key
 
 JOINED = ("here", "left", "except")  # several files may add to these
+_EMAIL_OR_PATTERN = r"[^@\s,;]+@[^@\s,;]+|(?=.*\*)[^@\s,;]+"
 
 
 def _pattern(text: str) -> str:
-    if text.count("@") != 1 or text[0] == "@" or text[-1] == "@" or any(each in ",;" for each in text) or " " in text:
+    if not re.fullmatch(_EMAIL_OR_PATTERN, text):
         raise ValueError
     return email_key(text)
 
 
 _WORDS = ListOf(TEXT.or_null(EMPTY))
-_PATTERN = Scalar("an email, or a pattern such as '*@partner.example'", {"type": "string", "pattern": ".@."}, _pattern)
+_PATTERN = Scalar("an email, or a pattern such as '*@partner.example'", {"type": "string", "pattern": "[@*]"}, _pattern)
 _COLUMNS = Record(
     {
         "email": Key(ListOf(NAME, null_is_empty=False), "The header of the work email. Of several, the first filled."),

@@ -64,7 +64,8 @@ class Header:
         if named or self._mapped.get(purpose) == ():
             return named[:1] if purpose == "status" else named
         if purpose == "email":
-            return [self._known("email") or self._other_emails(), *([each] for each in self._known("sign-in name"))]
+            known = [self._known("email"), *([each] for each in self._known("sign-in name"))]
+            return known if any(known) else [self._other_emails()]
         if purpose == "status":
             return [self._known("status", "inverted status") or self._known("contract status")]
         if purpose == "until":

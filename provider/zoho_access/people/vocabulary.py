@@ -32,10 +32,11 @@ _TABLE = {
     "German last working day": "Letzter Arbeitstag",
     "first day": """Hire Date, Date of Hire, Rehire Date, Most Recent Hire Date, Date of Joining, Joining Date,
         Start Date, employeeHireDate, Eintrittsdatum, Anstelldatum""",
-    # Any other header with "email" in it will do, unless it has one of these too.
+    # Failing those, any other header with "email" in it will do, unless it has one of these too.
     "another's email": """manager, supervisor, report, boss, lead, approver, mentor, buddy, assistant, contact, home,
         personal, privat, other, secondary, alternat, recovery, emergency, spouse, partner, kin, new, old, previous,
-        usage, verified, status, type, vorgesetzt, added, created, modified""",
+        usage, verified, status, type, vorgesetzt, added, created, modified, mgr, head, director, sponsor, owner,
+        recruiter, coach, hr, superior, parent, forward, alias""",
     # Status words. Being on leave, not having started and being locked out are not having left.
     "here": """Active, Enabled, Employed, Current, Current Employee, Here, Leave, On Leave, Leave of Absence, LOA,
         Paid Leave, Unpaid Leave, Parental Leave, Maternity Leave, Paternity Leave, Sick Leave, Medical Leave,
