@@ -45,6 +45,19 @@ def test_either_email_of_a_pinned_user(listed, tidy, folder, rows):
     assert found(listed(**rows)) == [("left-company", "lind"), ("wrong-field", "lind")]
 
 
+def test_a_former_email_counts_only_where_no_other_does(listed, tidy, folder):
+    declare(folder, bo="was: old@example.com")
+    assert found(listed(bo=None, old="Left,")) == found(listed(bo="Left,", old="Active,")) == [("left-company", "bo")]
+    assert found(listed(old="Left,")) == []
+    tidy.add_user("old@example.com", role="Sales", profile="Standard")
+    assert ("not-in-people", "bo") in found(listed(bo=None, old="Active,"))
+
+
+def test_a_rename_that_zoho_lacks_is_one_person(listed, folder):
+    declare(folder, bo=None, lind="was: bo@example.com")
+    assert found(listed(bo="Left,")) == [("left-company", "lind"), ("wrong-field", "lind")]
+
+
 def test_exceptions_and_waivers(listed, folder):
     declare(folder, f"people: {{except: [DARA@example.com, 'e*@example.com']}}\n{WAIVER}")
     plan = listed(bo="Left,", dara=None, emil="Left,")

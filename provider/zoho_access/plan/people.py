@@ -1,7 +1,8 @@
 """Checks everybody who has access against the staff lists. It adds findings, and never a change."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from datetime import date
 from fnmatch import translate
 from typing import NamedTuple
@@ -36,21 +37,19 @@ class _Holder(NamedTuple):
 
 def with_people(plan: Plan, desired: Desired, org: Org | None, lists: StaffLists) -> Plan:
     staff = lists.read(desired.people, plan.as_of)
-    paired = _paired(desired, org, plan.as_of)
-    is_excepted = _matcher(desired.people.excepted)
-    other_emails = _other_emails(plan, paired)
+    renamed, live = _renamed(plan, desired, org), plan.live.users if plan.live else ()
+    compared = {each.email for each in plan.desired.active}
+    compared.update(renamed.get(each.id, each.email) for each in live if each.active)
+    excepted = _excepted(compared, desired.people.excepted)
+    compared -= excepted
+    other_emails = {renamed[each.id]: each.email for each in live if each.id in renamed}
     former_emails = _former_emails(plan, desired)
     names = listed(each.summary.file for each in staff)
     deactivated = {
         each.id for each in plan.writes if each.type == "user" and each.change.after.get("status") == "inactive"
     }
-    found, disputed = [], []
-    compared = absent = excepted = 0
-    for holder in _holders(plan, paired):
-        if is_excepted(holder.email):
-            excepted += 1
-            continue
-        compared += 1
+    found, disputed, absent = [], [], 0
+    for holder in _holders(_notable(compared, staff) | compared.intersection(other_emails), plan, renamed):
         said = _look_up(staff, holder.email, other_emails.get(holder.email))
         said = said or _look_up(staff, former_emails.get(holder.email))
         if not said:
@@ -68,49 +67,51 @@ def with_people(plan: Plan, desired: Desired, org: Org | None, lists: StaffLists
             found.append(_leaving(holder, standing.last_day, said[standing], deactivated))
     report = PeopleReport(
         lists=tuple(each.summary for each in staff),
-        compared=compared,
+        compared=len(compared),
         absent=absent,
-        excepted=excepted,
-        probably_filtered=absent * 2 > compared,
+        excepted=len(excepted),
+        probably_filtered=absent * 2 > len(compared),
         disputed=tuple(disputed),
     )
     plan = replace(plan, people=report, checked_rules=(*plan.checked_rules, *PEOPLE_RULES))
     return conclude(plan, [*plan.findings, *found])
 
 
-def _paired(desired: Desired, org: Org | None, day: date) -> dict[str, str]:
-    """The file's email, by the id of each user in Zoho whom it declares."""
-    declared = Comparison(desired, org, day).declared_by_id if org else {}
-    return {user_id: user.email for user_id, user in declared.items()}
+def _renamed(plan: Plan, desired: Desired, org: Org | None) -> dict[str | None, str]:
+    """The file's email, by the id of each user who has another in Zoho."""
+    if org is None or plan.live is None:
+        return {}
+    pins = {user.id: user.email for user in desired.users if user.id}
+    has_moved = any(pins.get(each.id or "", each.email) != each.email for each in plan.live.users)
+    if not has_moved and not any(user.was for user in desired.users):
+        return {}
+    matches = Comparison(desired, org, plan.as_of).matches
+    return {user.id: email for email, user in matches.items() if user.subject != email}
 
 
-def _matcher(patterns: Sequence[str]) -> Callable[[str], bool]:
-    exact = set(patterns)
-    wild = [translate(each.replace("[", "[[]")) for each in patterns if "*" in each or "?" in each]
-    pattern = re.compile("|".join(wild)) if wild else None
-    return lambda email: email in exact or bool(pattern and pattern.match(email))
+def _excepted(emails: set[str], patterns: Sequence[str]) -> set[str]:
+    wild = "|".join(translate(each.replace("[", "[[]")) for each in patterns if "*" in each or "?" in each)
+    return emails.intersection(patterns).union(filter(re.compile(wild).match, emails) if wild else ())
 
 
-def _holders(plan: Plan, paired: dict[str, str]) -> Iterator[_Holder]:
-    accounts: dict[str, tuple[Person, ...]] = {}
-    for account in plan.live.active if plan.live else ():
-        email = paired.get(account.id or "", account.email)
-        accounts[email] = (*accounts.get(email, ()), account)
-    for person in plan.desired.users:
-        if (theirs := accounts.pop(person.email, ())) or person.active:
-            yield _Holder(person.email, person, theirs)
-    yield from (_Holder(email, None, theirs) for email, theirs in accounts.items())
+def _notable(emails: set[str], staff: Sequence[StaffList]) -> set[str]:
+    """Those whom the lists lack or give an end. Most people are neither, and need no closer look."""
+    ending = (email for each in staff for email, said in each.people.items() if said.has_left or said.last_day)
+    return emails.difference(*(each.people for each in staff)) | emails.intersection(ending)
 
 
-def _other_emails(plan: Plan, paired: dict[str, str]) -> dict[str, str]:
-    """Zoho's email by the file's, where they differ."""
-    pairs = ((paired.get(each.id or ""), each.email) for each in (plan.live.users if plan.live else ()))
-    return {declared: live for declared, live in pairs if declared and declared != live}
+def _holders(emails: set[str], plan: Plan, renamed: dict[str | None, str]) -> Iterator[_Holder]:
+    declared = {each.email: each for each in plan.desired.users if each.email in emails}
+    accounts = defaultdict(list)
+    for account in plan.live.users if plan.live else ():
+        if (email := renamed.get(account.id, account.email)) in emails and account.active:
+            accounts[email].append(account)
+    return (_Holder(email, declared.get(email), accounts[email]) for email in sorted(emails))
 
 
 def _former_emails(plan: Plan, desired: Desired) -> dict[str, str]:
     """The email under `was`, unless somebody else has it now: their row must not answer for this person."""
-    former = {user.email: was for user in desired.users if (was := getattr(user, "was", None))}
+    former = {user.email: user.was for user in desired.users if user.was}
     if not former:
         return {}
     taken = {each.email for each in plan.desired.users}
