@@ -9,6 +9,10 @@ policies:
     Support: [Support Agent, Standard]
   forbidden-pairs:
     - {role: Marketing, profile: Administrator}
+  permission-holders:
+    Manage_Users: {roles: [CEO], users: [omar@example.com]}
+  forbidden-permission-pairs:
+    - [Manage_Users, Export_*]
   max-elevation-days: 14
   required-meta: {value: [owner], severity: info} # reports without failing, until every entry has one
   max-invitation-days: 30

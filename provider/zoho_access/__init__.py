@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from zoho_access.api import apply_plan, check, get_users, load_plan, try_rule
+    from zoho_access.api import apply_plan, check, diff, get_users, load_plan, try_rule
     from zoho_access.model.errors import ZohoAccessError
     from zoho_access.model.findings import Finding, Severity
     from zoho_access.model.plan import Plan
@@ -23,6 +23,7 @@ __all__ = [
     "ZohoAccessError",
     "apply_plan",
     "check",
+    "diff",
     "get_users",
     "load_plan",
     "render",

@@ -5,6 +5,8 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from textwrap import dedent
 
+from zoho_access.engine import diffing
+from zoho_access.model.diff import Diff
 from zoho_access.access_file.load import DEFAULT_FILE, load_bytes
 from zoho_access.apply import preflight, saved
 from zoho_access.apply import run as applying
@@ -39,6 +41,11 @@ def check(
     lists = open_lists(as_list(people))
     terms = Terms(day=as_of or today(), fail_on=Severity.named(fail_on), strict=strict, rules=rules, people=lists)
     return judge(*read_both(as_list(file), snapshot=snapshot, connection=connection), terms)
+
+
+def diff(old: str | Path, new: str | Path) -> Diff:
+    """Who has gained and lost what between two snapshots of one org."""
+    return diffing.diff(Path(old), Path(new))
 
 
 def try_rule(rule: Rule, access_file: str, *, as_of: date | None = None) -> list[Finding]:

@@ -180,9 +180,11 @@ def people():
 
 
 if __name__ == "__main__":
+    from tests.benchmarks.effects import effects
     from tests.benchmarks.large_changes import members, writes
 
     parts = {"speed": speed, "help": start, "scale": scale, "rego": rego, "people": people, "pulumi": pulumi}
+    parts |= {"effects": effects}
     parts |= {"writes": writes, "members": members}
     for name in sys.argv[1:] or parts:
         parts[name]()

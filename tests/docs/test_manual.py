@@ -76,6 +76,11 @@ def test_findings(acme, capsys):
     assert capsys.readouterr().out.startswith("drift ['kim@example.com'")
 
 
+def test_effects(acme):
+    comparing, asking = blocks("docs/effects.md", "sh")
+    assert "No difference." in run_in_shell(comparing) and "mallory@outside.example" in run_in_shell(asking)
+
+
 def test_applying(acme):
     saved_plan, copying, rehearsing = blocks("docs/apply.md", "sh")
     snapshot, simulate = copying.splitlines(keepends=True)

@@ -56,6 +56,12 @@ CASES = [
         },
         ["b", "c", "e"],
     ),
+    (
+        "permission-holders: {export leads: {roles: ceo, users: [B@example.com]}}",
+        {"a": f"role: CEO, {ADMIN}", "b": f"role: Sales, {ADMIN}", "c": f"role: Sales, {ADMIN}"},
+        ["c"],
+    ),
+    ("forbidden-permission-pairs: [[Export_Leads, Delete_Leads]]", {"a": ADMIN}, []),
     ("required-meta: [owner]", {"a": "meta: {owner: x}", "b": "meta: {owner: ''}", "c": ""}, ["b", "c"]),
     (
         "active-manager: true",

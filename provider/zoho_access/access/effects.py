@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from zoho_access.access.model import access_of, kind_giving, uncovered, words_of
 from zoho_access.kinds import KINDS
-from zoho_access.kinds.base.grants import ACCESS, ADMIN, UNLISTED, Class, Held, Tokens
+from zoho_access.kinds.base.grants import ACCESS, ADMIN, UNLISTED, Access, Class, Held, Tokens
 from zoho_access.model.plan import Effect, Effects
 from zoho_access.model.view import OrgView, Person
 
@@ -41,11 +41,7 @@ class Difference:
         self._said_then, self._said_now = (
             every if after.source == "zoho" else side.known | own for side in (self.before, self.after)
         )
-        self._unlisted = [
-            (1 << tokens.number(grant.gives), 1 << tokens.number(grant.to))
-            for grant in self.after.grants
-            if grant.gives.startswith(f"{UNLISTED}:") and isinstance(grant.to, str)
-        ]
+        self._unlisted_then, self._unlisted_now = _unlisted(self.before), _unlisted(self.after)
         self._shifts: dict[tuple[Class, Class], _Shift] = {}
 
     def effects(self, moves: Iterable[Move]) -> Effects:
@@ -72,17 +68,14 @@ class Difference:
         gains = now.sure & ~(then.possible if self._proven else then.sure) & words
         loses = then.sure & ~now.possible & words & (self._said_now if new else words)
         if old is None or new is None:  # all that is open would be listed
-            return _Shift(gains, loses, self._newly_unlisted(then, now))
+            return _Shift(gains, loses, _newly_held(self._unlisted_now, then, now))
         moved = self.before.own(old) != self.after.own(new)
         if self._proven and not moved:
             return _Shift(gains, loses)
         may_gain = (now.possible & ~then.possible | now.sure & ~then.sure) & said & ~gains
         may_lose = (then.possible & ~now.possible | (then.sure & ~now.sure if moved else 0)) & said & ~loses
-        return _Shift(gains, loses, may_gain | self._newly_unlisted(then, now), may_lose)
-
-    def _newly_unlisted(self, then: Held, now: Held) -> int:
-        fresh = now.sure & ~then.sure
-        return sum({word for word, holder in self._unlisted if fresh & holder})
+        may_gain |= _newly_held(self._unlisted_now, then, now)
+        return _Shift(gains, loses, may_gain, may_lose | _newly_held(self._unlisted_then, now, then))
 
     def _entries(self, changes: dict[str, tuple[int, int]]) -> tuple[Effect, ...]:
         subjects = defaultdict(list)
@@ -94,6 +87,18 @@ class Difference:
             for change, people in subjects.items()
         )
         return tuple(sorted(entries, key=lambda e: (ADMIN not in e.gains, not e.gains, -len(e.subjects), e.subjects)))
+
+
+def _unlisted(access: Access) -> set[tuple[int, int]]:
+    """The bit of each word for what an object may give besides, with the bit of its holders."""
+    number = access.tokens.number
+    found = (grant for grant in access.grants if grant.gives.startswith(f"{UNLISTED}:"))
+    return {(1 << number(grant.gives), 1 << number(str(grant.to))) for grant in found}
+
+
+def _newly_held(unlisted: set[tuple[int, int]], first: Held, second: Held) -> int:
+    fresh = second.sure & ~first.sure
+    return sum(word for word, holder in unlisted if fresh & holder)
 
 
 def effects_by_id(before: OrgView, after: OrgView, *, proven: bool = False) -> Effects:

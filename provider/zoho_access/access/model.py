@@ -1,13 +1,13 @@
 """The one model of access: every kind's grants over a view, and the plain words for what they give."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from msgspec.structs import replace
 
 from zoho_access.kinds import KINDS
-from zoho_access.kinds.base.grants import ADMIN, UNLISTED, Access, Class, Tokens
+from zoho_access.kinds.base.grants import ACCESS, ADMIN, UNLISTED, Access, Class, Tokens
 from zoho_access.kinds.base.kind import Kind
 from zoho_access.model.view import OrgView
 
@@ -64,3 +64,13 @@ def plain(word: str) -> str:
         return "whatever else the {} {} gives".format(*rest.partition(":")[::2])
     kind = kind_giving(word)
     return kind.plain(word) if kind else word
+
+
+def in_order(words: Iterable[str]) -> tuple[str, ...]:
+    """As a reader should meet them: admin rights, access, then each sort with its weightiest first."""
+
+    def place(word: str) -> tuple[object, ...]:
+        kind = kind_giving(word)
+        return word != ADMIN, word != ACCESS, word.partition(":")[0], -kind.weight(word) if kind else 0, word
+
+    return tuple(sorted(words, key=place))

@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 from zoho_access.access_file.people import PEOPLE
 from zoho_access.kinds import KINDS, OBJECT_KINDS, RULES
+from zoho_access.model.desired import permission_key
+from zoho_access.model.shapes import expected
 from zoho_access.kinds.user.keys import TEMPLATE, Users
 from zoho_access.model import scalars
 from zoho_access.model.findings import Severity, Waiver
@@ -26,6 +28,8 @@ from zoho_access.model.shapes import (
 )
 from zoho_access.model.text import name_key
 
+_ABOUT_A_PROFILE = ("role-profiles", "forbidden-pairs", "permission-holders", "forbidden-permission-pairs")
+
 
 class _Waiver(Record):
     def read(self, node: Any, problems: Problems) -> Any:
@@ -42,9 +46,28 @@ class _Waiver(Record):
         }
         if values.get("actual"):
             nouns = [each for kind in KINDS.values() for each in kind.named_in_actual.get(values["rule"], ())]
-            nouns += ["profile"] if values["rule"] in ("role-profiles", "forbidden-pairs") else []
+            nouns += ["profile"] if values["rule"] in _ABOUT_A_PROFILE else []
             found["actual"] = problems.present_name(nouns, values["actual"], node[self.key_node(node, "actual")])
         return found
+
+
+class _TwoPermissions:
+    def read(self, node: Any, problems: Problems) -> tuple[str, str]:
+        if not isinstance(node, list):
+            raise expected("two permissions in a list of their own, as in [[Export_Leads, Delete_Leads]]", node)
+        if len(node) != 2:
+            raise InvalidError(f"A pair has two permissions, and this one has {len(node)}.")
+        return NAME.read(node[0], problems), NAME.read(node[1], problems)
+
+    def schema(self) -> Schema:
+        return {"type": "array", "items": NAME.schema(), "minItems": 2, "maxItems": 2}
+
+
+_ALLOWED = {
+    "roles": Key(ListOf(scalars.name_of("role")), "The roles whose holders may have it."),
+    "users": Key(ListOf(scalars.USER_EMAIL), "Further people who may have it."),
+}
+_HOLDERS = MapOf(NAME, Record(_ALLOWED), permission_key)
 
 
 class _Policy(NamedTuple):
@@ -61,6 +84,8 @@ class _Policy(NamedTuple):
         return {"value": self.value.read(node, problems)}
 
     def _is_in_full(self, node: dict[str, Any]) -> bool:
+        if self.value is _HOLDERS:
+            return any(map(self.in_full.name_for, node))
         if isinstance(self.value, MapOf):  # a role may be called Value, but its profiles are never a map
             return any(isinstance(each, dict) for each in node.values())
         return not any(spelling(key) in ("role", "profile") for key in node)
@@ -80,6 +105,8 @@ def _policy(rule: str) -> Key:
         list[str]: ListOf(scalars.DOMAIN if rule.endswith("-domains") else NAME, null_is_empty=False),
         dict[str, list[str]]: MapOf(role, ListOf(profile)),
         list[dict[str, str]]: ListOf(pair, null_is_empty=False),
+        dict[str, dict[str, list[str]]]: _HOLDERS,
+        list[tuple[str, str]]: ListOf(_TwoPermissions(), null_is_empty=False),
     }
     value = shapes[POLICY_SHAPES[rule]]
     in_full = {

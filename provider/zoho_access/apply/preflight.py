@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import reduce
 from operator import or_
 
+from zoho_access.apply import unlisted_gains
 from zoho_access.changes import staleness
 from zoho_access.changes.dry_run import DryRun
 from zoho_access.changes.guards import Allowance, check_guards, refusals_of
@@ -19,7 +20,7 @@ from zoho_access.model.wording import PLAN_AGAIN, Phrase
 def wanted_for(plan: Plan) -> Wanted:
     """An apply must see all that its plan's changes and guards were judged on."""
     pinned = Wanted(required=frozenset(["org"] if plan.org.id else ()))
-    return reduce(or_, (kind.wanted_for(plan) for kind in KINDS.values()), pinned)
+    return reduce(or_, (kind.wanted_for(plan) for kind in KINDS.values()), pinned | unlisted_gains.wanted_for(plan))
 
 
 def check_plan(plan: Plan, day: date) -> None:
@@ -56,6 +57,7 @@ def check_org(plan: Plan, org: Org, allowance: Allowance) -> None:
     guards, refusals = check_guards(run), refusals_of(run, allowance)
     if run.made or run.schedule.blocked:
         _refuse("A guard's input has changed", staleness.moved_guard_inputs(plan, org, guards), PLAN_AGAIN)
+    _refuse("The same writes would now give more", unlisted_gains.unlisted_gains(plan, run), PLAN_AGAIN)
     _refuse("A guard stops this apply", (why._replace(template=f"{guard}: {why.template}") for guard, why in refusals))
 
 

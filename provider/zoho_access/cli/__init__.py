@@ -21,6 +21,7 @@ _SECTIONS = {
         "plan": "Compare Zoho with the access file",
         "validate": "Check the access file and its policies, offline",
         "review": "Say who gains and loses what since a git revision, offline",
+        "diff": "Say who gained and lost what between two snapshots, offline",
         "who": "Say who can do something, or what someone can do",
         "users": "List Zoho's users",
     },

@@ -11,13 +11,20 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from zoho_access.api import check
+from zoho_access.report import diff as diff_report
+from zoho_access.model.diff import Diff
+from zoho_access.api import check, diff
 from zoho_access.cli import console, options
 from zoho_access.model.errors import InputError
 from zoho_access.report import text
 from zoho_access.report.terminal import aligned
 from zoho_access.simulator import Simulator, example_access_file, example_company, example_staff_list
 from zoho_access.zoho.connection import Connection
+
+_LATER = (
+    "Later, somebody gives Dara another role in Zoho, and ticks one box on the profile Support Agent.\n"
+    "From a snapshot before and one after, `zoho-access diff` says what that means:"
+)
 
 
 @click.command()
@@ -38,12 +45,22 @@ def demo(save: Path | None) -> None:
         Path("access.yaml").write_text(example_access_file(), encoding="utf-8")
         os.environ["no_proxy"] = "127.0.0.1"  # the first try must not depend on a proxy's settings
         plan = check(connection=Connection.from_env({**simulator.env, "ZOHO_ACCESS_CACHE_DIR": folder}))
+        changes = _a_quarter_later(simulator)
     console.show(text.render(plan, console.look()))
+    console.show(f"\n{_LATER}\n\n{diff_report.as_text(changes, console.look())}")
     _suggest(
         ("demo --save acme", "keep these files, and try more on them"),
         ("login", "connect your own org, to read only"),
         ("--help", "see every command"),
     )
+
+
+def _a_quarter_later(zoho: Simulator) -> Diff:
+    Path("before.json").write_text(json.dumps(zoho.snapshot()), encoding="utf-8")
+    zoho.edit_user("dara@example.com", role="Sales Manager")
+    zoho.set_permission("Support Agent", "Export_Leads", True)
+    Path("after.json").write_text(json.dumps(zoho.snapshot()), encoding="utf-8")
+    return diff("before.json", "after.json")
 
 
 def _save(folder: Path) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from zoho_access.review.effects import effects_between
 from zoho_access.access_file.load import load
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.kinds import OBJECT_KINDS, with_names
@@ -81,6 +82,8 @@ def judge_since(base: Revision, desired: Desired, org: Org | None, terms: Terms)
             not_checked=(*plan.not_checked, *gaps),
             checked_rules=(*plan.checked_rules, loosening.RULE),
         )
+        if org is None:
+            plan = replace(plan, **effects_between(before or _NOTHING, desired, terms.day)._asdict())
         return conclude(plan, [*plan.findings, *loosened])
 
     plan = judge(desired, org, terms, completed=since_base)

@@ -56,6 +56,8 @@ POLICY_RULES = rule_table(
         "admin-domains": "An admin's email is outside the domains allowed for admins",
         "role-profiles": "A user holds a profile that their role may not hold",
         "forbidden-pairs": "A user holds a forbidden pair of role and profile",
+        "permission-holders": "A user has a permission that is only for other roles or people",
+        "forbidden-permission-pairs": "A user has two permissions that nobody may hold together",
         "max-elevation-days": "An elevation lasts longer than allowed",
     },
     medium={
@@ -74,6 +76,8 @@ POLICY_SHAPES: dict[str, Any] = {
     "admin-domains": list[str],
     "role-profiles": dict[str, list[str]],  # role: the profiles that it may hold
     "forbidden-pairs": list[dict[str, str]],  # each {role: ..., profile: ...}
+    "permission-holders": dict[str, dict[str, list[str]]],  # permission: {roles: ..., users: ...}
+    "forbidden-permission-pairs": list[tuple[str, str]],
     "max-elevation-days": int,
     "required-meta": list[str],
     "max-invitation-days": int,

@@ -56,7 +56,7 @@ def drift_plan(
         _outline(desired, org, day, fail_on),
         kind="plan",
         read_at=org.read_at,
-        org=_org_name(org),
+        org=org_name(org),
         summary=summary_of(live, org.api_calls),
         resource_changes=run.changes(),
         names=names,
@@ -124,7 +124,7 @@ def _outline(desired: Desired, org: Org | None, day: date, fail_on: Severity) ->
     )
 
 
-def _org_name(org: Org) -> OrgName:
+def org_name(org: Org) -> OrgName:
     place = OrgName(datacenter=org.datacenter or None, environment=org.environment or None)
     return replace(place, id=org.info.id, name=org.info.name) if org.info else place
 

@@ -7,6 +7,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from zoho_access.policy.permissions import Permissions
+from zoho_access.model.admins import BUILTIN_REASON
 from zoho_access.model.desired import PolicySetting
 from zoho_access.model.findings import Finding
 from zoho_access.model.org import NotChecked
@@ -83,6 +85,42 @@ class Builtin:
             elif held in in_doubt:
                 open_cases.append(person)
         yield from self._unknown("role or profile", open_cases)
+
+    def _permission_holders(self, table: dict[str, dict[str, list[str]]]) -> Outcomes:
+        permissions, people, open_cases = Permissions(self._view, table), self._view.active, {}
+        for pattern, allowed in table.items():
+            roles, emails = allowed.get("roles", []), allowed.get("users", [])
+            role_keys, named = set(map(name_key, roles)), set(emails)
+            choice = listed([*(f"the role {role}" for role in roles), *emails]) or "nobody"
+            for person in people:
+                if person.email in named or name_key(person.role or "") in role_keys:
+                    continue
+                if (held := permissions.held(person, pattern)) and (person.role or not roles):
+                    message = f"Has {pattern} through the profile {person.profile}. It is allowed for {choice}."
+                    yield self._violation(person, message, field=pattern, actual=person.profile)
+                elif held is not False:
+                    open_cases[person.email] = person
+        yield from self._unknown("role or permissions", list(open_cases.values()))
+        yield from self._unheard_of(permissions)
+
+    def _forbidden_permission_pairs(self, pairs: list[tuple[str, str]]) -> Outcomes:
+        """The built-in Administrator has every permission, and Zoho lets nobody change that."""
+        permissions, open_cases = Permissions(self._view, (name for pair in pairs for name in pair)), {}
+        fixed = {name_key(each.name) for each in self._view.profiles if each.admin_reason == BUILTIN_REASON}
+        people = [person for person in self._view.active if name_key(person.profile or "") not in fixed]
+        for first, second in pairs:
+            for person in people:
+                if held := permissions.held(person, first, second):
+                    message = f"Has both {first} and {second} through the profile {person.profile}."
+                    yield self._violation(person, message, field=f"{first} with {second}", actual=person.profile)
+                elif held is None:
+                    open_cases[person.email] = person
+        yield from self._unknown("permissions", list(open_cases.values()))
+        yield from self._unheard_of(permissions)
+
+    def _unheard_of(self, permissions: Permissions) -> Outcomes:
+        for pattern, hint in permissions.unheard_of():
+            yield NotChecked(f"{self._setting.rule} for {pattern}", f"No profile has such a permission.{hint}")
 
     def _max_elevation_days(self, most: int) -> Outcomes:
         today = self._view.as_of

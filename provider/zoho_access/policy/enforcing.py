@@ -93,7 +93,8 @@ class _Enforcement:
         ]
         # Neither side need break a rule for the two together to do so: the file's role with Zoho's profile, say.
         known = _keys([*now, *in_file])
-        bystanders = {person.email for person in live.users} - {change.name for change in self._plan.writes}
+        gaining = {subject for each in self._plan.effects if each.gains for subject in each.subjects}
+        bystanders = {person.email for person in live.users} - {change.name for change in self._plan.writes} - gaining
         return found + [
             replace(each, source="file", message=f"After apply: {each.message}")
             for each in later

@@ -4,14 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from zoho_access.model.diff import Diff
     from zoho_access.model.plan import Plan
 
 FORMATS = ("text", "json", "markdown", "github", "gitlab", "sarif", "junit", "html", "csv")
 
 
-def render(plan: "Plan", format: str = "text") -> str:
-    """The plan in one of the command line's formats."""
-    if format not in FORMATS:
-        raise ValueError(f"There is no format '{format}'. Choose one of: {', '.join(FORMATS)}.")
-    text: str = import_module(f"{__name__}.{format}").render(plan)
+def render(plan: "Plan | Diff", format: str = "text") -> str:
+    """The plan, or what `diff` found, in one of the command line's formats."""
+    formats = import_module(f"{__name__}.diff").FORMATS if plan.kind == "diff" else FORMATS
+    if format not in formats:
+        raise ValueError(f"There is no format '{format}'. Choose one of: {', '.join(formats)}.")
+    text: str = (formats[format] if plan.kind == "diff" else import_module(f"{__name__}.{format}").render)(plan)
     return text

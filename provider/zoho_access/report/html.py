@@ -6,52 +6,56 @@ from datetime import date
 from functools import cache
 from importlib.resources import files
 
-from jinja2 import Environment, StrictUndefined, Template
+from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
 
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import counted, name_key, printable
-from zoho_access.report import entries, outline, words
+from zoho_access.report import effects, entries, outline, words
 from zoho_access.report.people import filtered_notice
 
 
 def render(plan: Plan) -> str:
     view = plan.live or plan.desired
-    style, script = _asset("review.css"), _asset("review.js")
+    script = _asset("review.js")
     profiles = {name_key(profile.name): profile for profile in view.profiles}
-    pieces = _template().generate(
+    return page(
+        "review.html.jinja",
         plan=plan,
         view=view,
-        style=Markup(style),
         script=Markup(script),
-        style_hash=_hash(style),
         script_hash=_hash(script),
         people={person.email: person for person in view.users},
         grid=outline.grid(view),
         profile_named=lambda name: profiles.get(name_key(name or "")),
         days_left=lambda day: _days_left(day, plan.as_of),
     )
+
+
+def page(template: str, **values: object) -> str:
+    style = _asset("review.css")
+    pieces = _environment().get_template(template).generate(style=Markup(style), style_hash=_hash(style), **values)
     # Kept to ASCII, since one emoji would make the whole page four times as large in memory.
-    page = bytearray()
+    data = bytearray()
     for piece in pieces:
-        page += piece.encode("ascii", "xmlcharrefreplace")
-    page += b"\n"
-    return page.decode()
+        data += piece.encode("ascii", "xmlcharrefreplace")
+    data += b"\n"
+    return data.decode()
 
 
 @cache
-def _template() -> Template:
+def _environment() -> Environment:
     environment = Environment(
-        autoescape=True, finalize=_shown, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=FunctionLoader(_asset),
+        autoescape=True,
+        finalize=_shown,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    helpers = {
-        "entries": entries,
-        "outline": outline,
-        "filtered_notice": filtered_notice,
-        "words": words,
-        "counted": counted,
-    }
-    return environment.from_string(_asset("review.html.jinja"), globals=helpers)
+    environment.globals.update(effects=effects, entries=entries, outline=outline, words=words)
+    environment.globals.update(counted=counted, filtered_notice=filtered_notice)
+    return environment
 
 
 def _shown(value: object) -> object:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from zoho_access.report import effects
+from zoho_access.model.diff import Diff
 from zoho_access.model.findings import Finding
 from zoho_access.model.org import NotChecked
 from zoho_access.model.plan import AccessChange, Change, Plan, Refusal
@@ -43,10 +45,9 @@ def within(plan: Plan, most_bytes: int) -> str:
     opening = [f"### {mark} {verdict_line(plan)}", f"**Zoho CRM {plan.kind}**, {plan.as_of}. {_text(headline(plan))}."]
     if notice := filtered_notice(plan):
         opening.insert(1, f"**{_text(notice)}**")
+    opening += _effect_blocks(plan, most_bytes // 6)
     if plan.live is None:
         opening.append("Only the file was checked: Zoho was not read.")
-    if plan.kind == "review" and not plan.access_changes:
-        opening.append("Nobody gains or loses access.")
     if plan.base and plan.kind == "plan":
         opening.append(f"Compared with {_code(plan.base[:200])}.")
     if line := plan_line(plan):
@@ -61,6 +62,25 @@ def within(plan: Plan, most_bytes: int) -> str:
         room -= sum(len(row.encode()) + 1 for row in rows)
         blocks.extend(_blocks(table, rows))
     return "\n\n".join(blocks) + "\n"
+
+
+def of_diff(diff: Diff, verdict: str, title: str) -> str:
+    blocks = [f"### {verdict}", f"{_text(title)}.", *_effect_blocks(diff, COMMENT_BYTES * 3 // 4, most=200)]
+    return "\n\n".join(blocks) + "\n"
+
+
+def _effect_blocks(source: Plan | Diff, room: int, most: int = effects.MOST_LINES) -> list[str]:
+    if (summary := effects.summary(source)) is None:
+        return []
+    items = []
+    for line in summary.lines[:most]:
+        sentence = _text(line.sentence)
+        item = f"- {f'**{sentence}**' if line.makes_admins else sentence}<br><sub>{_text(line.who)}</sub>"
+        if (room := room - len(item.encode()) - 1) < 0:
+            break
+        items.append(item)
+    _, notes = summary.folded(len(items))
+    return [*([f"**{summary.heading}:**", "\n".join(items)] if items else []), *map(_text, notes)]
 
 
 def _tables(plan: Plan) -> list[_Table]:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from zoho_access.report import effects
+from zoho_access.model.diff import Diff
 from zoho_access.kinds import DRIFT_RULES
 from zoho_access.model.findings import Finding, Severity
 from zoho_access.model.plan import Change, Plan
@@ -36,12 +38,11 @@ def render(plan: Plan, look: Look = Look()) -> str:  # noqa: B008
     if notice := filtered_notice(plan):
         page.heading(notice, fg="yellow")
     page.heading(headline(plan))
+    add_effects(page, plan)
     page.gap()
     for access in plan.access_changes:
         style: dict[str, Any] = {"fg": "red", "bold": True} if access.kind == "new-admin" else {}
         page.add(f"{ACCESS_KINDS[access.kind].upper():<9} {access.subject}: {access.message}", 0, _INDENT, **style)
-    if plan.kind == "review" and not plan.access_changes:
-        page.add("Nobody gains or loses access.")
     page.gap()
     _findings(page, plan)
     _changes(page, "Apply would make these changes:", plan.writes)
@@ -55,6 +56,21 @@ def render(plan: Plan, look: Look = Look()) -> str:  # noqa: B008
     if line := plan_line(plan):
         page.add(line)
     return str(page)
+
+
+def add_effects(page: Page, source: Plan | Diff, most: int = effects.MOST_LINES) -> None:
+    if (summary := effects.summary(source)) is None:
+        return
+    lines, notes = summary.folded(most)
+    page.gap()
+    if lines:
+        page.heading(f"{summary.heading}:")
+    for line in lines:
+        style: dict[str, Any] = {"fg": "red", "bold": True} if line.makes_admins else {}
+        page.add(line.sentence, 2, 4, **style)
+        page.add(line.who, 4, dim=True)
+    for note in notes:
+        page.add(note, 2 if lines else 0, 2)
 
 
 def _findings(page: Page, plan: Plan) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from msgspec.structs import asdict, replace
 
 from zoho_access.kinds import OBJECT_KINDS, finding
-from zoho_access.model.desired import Desired
+from zoho_access.model.desired import Desired, permission_matches
 from zoho_access.model.findings import Finding, Location, Waiver
 from zoho_access.model.text import listed, name_key
 from zoho_access.model.waivers import waiver_for
@@ -83,11 +83,31 @@ def _weaker_value(rule: str, old: Any, new: Any) -> Iterator[str]:
         was, now = ([f"{pair['role']} with {pair['profile']}" for pair in pairs] for pairs in (old, new))
         if gone := _beyond(was, now):
             yield f"No longer forbidden: {gone}."
+    elif rule == "permission-holders":
+        yield from _more_holders(old, new)
+    elif rule == "forbidden-permission-pairs":
+        ordered = [each for pair in new for each in (pair, pair[::-1])]
+        kept = [pair for pair in old if any(all(map(permission_matches, pair, wider)) for wider in ordered)]
+        if gone := _beyond(*([" with ".join(pair) for pair in pairs] for pairs in (old, kept))):
+            yield f"No longer forbidden: {gone}."
     elif rule == "required-meta":
         if keys := [key for key in old if key not in new]:
             yield f"No longer required: {listed(keys)}."
     elif domains := [domain for domain in new if domain not in old]:
         yield f"Now also allowed: {listed(domains, len(domains))}."
+
+
+def _more_holders(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
+    def allowed(entry: dict[str, list[str]]) -> list[str]:
+        return [*(f"the role {role}" for role in entry.get("roles", ())), *entry.get("users", ())]
+
+    for pattern, entry in old.items():
+        limits = [each for wider, each in new.items() if permission_matches(pattern, wider)]
+        more = [_beyond(allowed(each), allowed(entry)) for each in limits]
+        if not limits:
+            yield f"{pattern} is no longer limited."
+        elif all(more):
+            yield f"{pattern} is now also allowed for {min(more, key=len)}."
 
 
 def _beyond(names: Iterable[str], others: Iterable[str]) -> str:

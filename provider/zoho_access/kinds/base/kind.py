@@ -100,6 +100,10 @@ class Kind(Protocol[Live]):
         """One of its words, to follow "12 people gain:"."""
         return word
 
+    def weight(self, word: str) -> int:
+        """Where a long list folds, the words of more weight stay in sight."""
+        return 0
+
     def abilities(self, words: Sequence[str]) -> Iterable[str]:
         """For `who`: words that come the same way, each to follow "Can"."""
         return [f"use {listed(map(self.plain, words), len(words))}"]

@@ -34,6 +34,7 @@ from zoho_access.model.text import listed, name_key
 from zoho_access.model.view import OrgView, ProfileView
 
 _PERMISSIONS = MapOf(NAME, BOOLEAN, permission_key)
+_WEIGHTS = {"*": 4, "manage": 3, "export": 2, "delete": 1, "mass": 1, "view": -1, "create": -2, "edit": -2}
 
 
 class _Shape(Record):
@@ -242,6 +243,10 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
     def plain(self, word: str) -> str:
         name = word.partition(":")[2]
         return {"*": "every other permission"}.get(name) or name.replace("_", " ").lower().replace("*", "anything")
+
+    def weight(self, word: str) -> int:
+        verb = permission_key(word.partition(":")[2]).partition("_")[0]
+        return _WEIGHTS.get(verb, 0)
 
     def abilities(self, words: Sequence[str]) -> Iterable[str]:
         return ()  # `who` lists them apart

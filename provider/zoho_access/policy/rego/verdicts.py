@@ -58,7 +58,8 @@ class Verdicts:
 
     def gaps(self) -> Iterator[NotChecked]:
         program = self._program
-        unknown = [f"input.{key}" for key in ("live", "findings", "resource_changes") if program.excerpt.names(key)]
+        of_zoho = ("live", "findings", "resource_changes", *(["effects"] if self._plan.kind == "validate" else []))
+        unknown = [f"input.{key}" for key in of_zoho if program.excerpt.names(key)]
         if unknown and not self._plan.live:
             yield NotChecked(f"Rego rules that read {listed(unknown)}", "Only Zoho can tell. Run plan.")
         yield from program.gaps(self._input)
@@ -72,7 +73,7 @@ class Verdicts:
     @cached_property
     def _idle(self) -> Plan:
         guards = replace(self._plan.guards, removals=(), new_admins=(), refusals=())
-        return replace(self._plan, resource_changes=(), guards=guards)
+        return replace(self._plan, resource_changes=(), effects=(), possible_effects=(), guards=guards)
 
     @cached_property
     def _without_changes(self) -> dict[_Said, None]:
