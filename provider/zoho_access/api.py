@@ -5,16 +5,16 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from textwrap import dedent
 
-from zoho_access.engine import diffing
-from zoho_access.model.diff import Diff
 from zoho_access.access_file.load import DEFAULT_FILE, load_bytes
 from zoho_access.apply import preflight, saved
 from zoho_access.apply import run as applying
 from zoho_access.changes.guards import Allowance
+from zoho_access.engine import diffing
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.engine.reading import find_users, open_transport, read_both
 from zoho_access.files import Paths, as_list
 from zoho_access.model.dates import today
+from zoho_access.model.diff import Diff
 from zoho_access.model.findings import Finding, Severity
 from zoho_access.model.org import User
 from zoho_access.model.outcome import Result

@@ -67,7 +67,8 @@ def test_another_object_under_the_same_name_is_another_object(later, folder):
 @pytest.mark.parametrize("lacking", ["old.json", "new.json"])
 def test_what_one_snapshot_lacks_is_not_covered_and_never_empty(acme, later, folder, lacking):
     def trim(org):
-        del org["territories"], org["roles"], named(org["profiles"], "Marketing")["permissions_details"]
+        org.update(territories=None, roles=None)
+        named(org["profiles"], "Marketing")["permissions_details"] = None
 
     later()
     edit(folder / lacking, trim)

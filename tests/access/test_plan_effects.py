@@ -22,7 +22,12 @@ def test_admin_rights_come_first_then_gains_then_losses(tidy, folder):
         lena="profile: Administrator",
     )
     plan = check()
-    said = ["1 person gains: admin rights", "2 people gain: the records of Sales", "1 person loses: access", "wrong role"]
+    said = [
+        "1 person gains: admin rights",
+        "2 people gain: the records of Sales",
+        "1 person loses: access",
+        "wrong role",
+    ]
     for format in ("text", "markdown", "html"):
         text = render(plan, format)
         places = [text.index(each) for each in said]
@@ -31,7 +36,9 @@ def test_admin_rights_come_first_then_gains_then_losses(tidy, folder):
 
 
 def test_long_lists_fold_and_the_page_has_them_all(tidy, folder):
-    roles = "roles:\n" + "".join(f"  R{n}: {{reports_to: CEO, share_with_peers: true}}\n" for n in range(20))
+    roles = "roles:\n  Marketing:\n" + "".join(
+        f"  R{n}: {{reports_to: CEO, share_with_peers: true}}\n" for n in range(20)
+    )
     joiners = {f"new{n}": f"first_name: A, last_name: B, role: R{n}" for n in range(20)}
     with tidy.editing() as state:
         state["free_licences"] = 50

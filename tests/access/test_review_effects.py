@@ -91,7 +91,8 @@ def test_an_edit_elsewhere_reaches_people():
 
 def test_only_what_apply_would_take_is_a_loss():
     bo, more = "role: Lead, profile: Standard", "groups: {Desk: [bo@example.com]}\nadmin_profiles: [Standard]\n"
-    assert of(BO, file(bo) + more, file(bo, "")) == ("", "", "", "")
+    assert of(BO, file(bo) + more, file(bo, PROFILES)) == ("", "", "", "")
+    assert of(BO, file(bo), file(bo, ""))[:2] == ("", "")
     assert of(BO, file(bo), file(None) + "unmanaged: deactivate")[1].startswith("access permission:")
 
 

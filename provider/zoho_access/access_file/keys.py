@@ -4,10 +4,9 @@ from typing import Any, NamedTuple
 
 from zoho_access.access_file.people import PEOPLE
 from zoho_access.kinds import KINDS, OBJECT_KINDS, RULES
-from zoho_access.model.desired import permission_key
-from zoho_access.model.shapes import expected
 from zoho_access.kinds.user.keys import TEMPLATE, Users
 from zoho_access.model import scalars
+from zoho_access.model.desired import permission_key
 from zoho_access.model.findings import Severity, Waiver
 from zoho_access.model.org import DATACENTERS
 from zoho_access.model.problems import Problems, location_of
@@ -24,6 +23,7 @@ from zoho_access.model.shapes import (
     Section,
     Shape,
     Values,
+    expected,
     spelling,
 )
 from zoho_access.model.text import name_key

@@ -11,11 +11,11 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from zoho_access.report import diff as diff_report
-from zoho_access.model.diff import Diff
 from zoho_access.api import check, diff
 from zoho_access.cli import console, options
+from zoho_access.model.diff import Diff
 from zoho_access.model.errors import InputError
+from zoho_access.report import diff as diff_report
 from zoho_access.report import text
 from zoho_access.report.terminal import aligned
 from zoho_access.simulator import Simulator, example_access_file, example_company, example_staff_list

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from zoho_access.review.effects import effects_between
 from zoho_access.access_file.load import load
 from zoho_access.engine.judging import Terms, judge
 from zoho_access.kinds import OBJECT_KINDS, with_names
@@ -17,6 +16,7 @@ from zoho_access.model.plan import Plan
 from zoho_access.plan.build import conclude
 from zoho_access.review import loosening
 from zoho_access.review.access_changes import access_changes, in_order
+from zoho_access.review.effects import effects_between
 from zoho_access.review.introduced import Introduced
 from zoho_access.review.object_changes import rename_changes
 from zoho_access.review.pairing import renames_between

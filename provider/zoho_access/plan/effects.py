@@ -1,17 +1,17 @@
 """What a plan's writes give and take."""
 
 from datetime import date
-from zoho_access.model.org import Org
-from zoho_access.plan.views import live_view
+
 from zoho_access.access.effects import effects_by_id
 from zoho_access.access.model import uncovered
 from zoho_access.changes.dry_run import DryRun
 from zoho_access.kinds.base.comparison import Comparison
 from zoho_access.kinds.user.view import live_person
 from zoho_access.model.desired import Desired
+from zoho_access.model.org import Org
 from zoho_access.model.plan import Effects
 from zoho_access.model.view import OrgView
-from zoho_access.plan.views import with_objects
+from zoho_access.plan.views import live_view, with_objects
 
 
 def effects_of(run: DryRun, now: OrgView) -> Effects:

@@ -7,13 +7,13 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from zoho_access.policy.permissions import Permissions
 from zoho_access.model.admins import BUILTIN_REASON
 from zoho_access.model.desired import PolicySetting
 from zoho_access.model.findings import Finding
 from zoho_access.model.org import NotChecked
 from zoho_access.model.text import counted, listed, name_key
 from zoho_access.model.view import OrgView, Person
+from zoho_access.policy.permissions import Permissions
 
 Outcomes = Iterator[Finding | NotChecked]
 ABOUT_ADMINS = ("max-admins", "min-admins", "admin-domains")

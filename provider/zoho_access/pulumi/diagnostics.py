@@ -4,10 +4,10 @@ from collections.abc import Callable, Container, Iterable, Iterator
 from itertools import groupby
 from typing import Protocol
 
-from zoho_access.model.text import listed
-from zoho_access.report import effects
 from zoho_access.model.plan import Plan
+from zoho_access.model.text import listed
 from zoho_access.pulumi.lines import entry_line, safe, write_lines
+from zoho_access.report import effects
 from zoho_access.report.entries import Entry, entries
 from zoho_access.report.words import headline, plan_line, scope_lines, verdict_line
 

@@ -12,8 +12,8 @@ FORMATS = ("text", "json", "markdown", "github", "gitlab", "sarif", "junit", "ht
 
 def render(plan: "Plan | Diff", format: str = "text") -> str:
     """The plan, or what `diff` found, in one of the command line's formats."""
-    formats = import_module(f"{__name__}.diff").FORMATS if plan.kind == "diff" else FORMATS
-    if format not in formats:
+    of_diffs = import_module(f"{__name__}.diff").FORMATS if plan.kind == "diff" else {}
+    if format not in (formats := of_diffs or FORMATS):
         raise ValueError(f"There is no format '{format}'. Choose one of: {', '.join(formats)}.")
-    text: str = (formats[format] if plan.kind == "diff" else import_module(f"{__name__}.{format}").render)(plan)
+    text: str = (of_diffs.get(format) or import_module(f"{__name__}.{format}").render)(plan)
     return text

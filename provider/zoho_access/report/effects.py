@@ -40,8 +40,8 @@ class Line(NamedTuple):
 
     @property
     def sentence(self) -> str:
-        """'12 people gain: export leads, the records of Sales'. Each sort of word folds alone, so none hides another."""
-        phrases = []
+        """'12 people gain: export leads, the records of Sales'. Each sort folds alone, and hides no other."""
+        phrases: list[str] = []
         for sort, group in groupby(self.words, lambda word: word.partition(":")[0]):
             words = list(group)
             shown = words if len(words) <= _MOST_OF_A_SORT + 1 or sort == UNLISTED else words[:_MOST_OF_A_SORT]
@@ -82,7 +82,7 @@ def summary(source: Plan | Diff) -> Summary | None:
     else:
         heading, notes = "If this plan is applied", [] if found else [NOBODY]
         if any(line.verb == "lose" for line in found):
-            notes.append("What people would lose is what Zoho gives them today beyond the file.")
+            notes.append("A loss is something that Zoho gives today and the file does not.")
     if gaps := source.effects_not_covered:
         notes.append(f"Gains and losses do not cover {listed(gaps, 12)}.")
     return Summary(heading, found, notes)

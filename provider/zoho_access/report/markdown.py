@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from zoho_access.report import effects
 from zoho_access.model.diff import Diff
 from zoho_access.model.findings import Finding
 from zoho_access.model.org import NotChecked
 from zoho_access.model.plan import AccessChange, Change, Plan, Refusal
 from zoho_access.model.text import counted, printable
+from zoho_access.report import effects
 from zoho_access.report.entries import ACCESS_KINDS, remarks_on, remarks_on_change, subject_of
 from zoho_access.report.people import filtered_notice
 from zoho_access.report.words import describe, headline, plan_line, refusals, rule_title, scope_lines, verdict_line

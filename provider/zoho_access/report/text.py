@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from zoho_access.report import effects
-from zoho_access.model.diff import Diff
 from zoho_access.kinds import DRIFT_RULES
+from zoho_access.model.diff import Diff
 from zoho_access.model.findings import Finding, Severity
 from zoho_access.model.plan import Change, Plan
+from zoho_access.report import effects
 from zoho_access.report.entries import ACCESS_KINDS, origin, subject_of
 from zoho_access.report.people import filtered_notice
 from zoho_access.report.terminal import Look, Page

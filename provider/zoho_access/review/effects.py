@@ -26,16 +26,15 @@ def effects_between(before: Desired, after: Desired, day: date) -> Effects:
     difference = Difference(
         _view(before, [old for old, _ in pairs if old], day), _view(after, [new for _, new in pairs if new], day)
     )
-    reasons = admin_reasons(before, None), admin_reasons(after, None)
+    admin_then, admin_now = admin_reasons(before, None), admin_reasons(after, None)
 
     def moves() -> Iterator[Move]:
-        for pair in pairs:
-            old, new = pair
+        for old, new in pairs:
             subject = next(user.email for user in (new, old) if user)
             other_account = old and new and new.id and old.id not in (None, new.id)
             for each in turning_points(day, old, new):
-                then, now = (user and declared_person(user, each, why) for user, why in zip(pair, reasons, strict=True))
-                yield subject, None if other_account else then, now
+                then = declared_person(old, each, admin_then) if old and not other_account else None
+                yield subject, then, declared_person(new, each, admin_now) if new else None
         if after.unmanaged == "report":  # a group may list somebody whom `users` does not
             declared = {user.email for pair in pairs for user in pair if user}
             for email in (difference.before.named.keys() | difference.after.named.keys()) - declared:
@@ -54,5 +53,7 @@ def _as_apply_leaves_them(old: DesiredUser | None, new: DesiredUser | None, afte
 def _view(desired: Desired, users: list[DesiredUser], day: date) -> OrgView:
     """With every profile that somebody holds on some day."""
     spans = ((user, user.elevated) for user in users if user.elevated)
-    others = [replace(user, profile=name, elevated=None) for user, span in spans for name in (user.profile, span.profile)]
+    others = [
+        replace(user, profile=name, elevated=None) for user, span in spans for name in (user.profile, span.profile)
+    ]
     return desired_view(replace(desired, users=(*users, *others)), day)

@@ -86,10 +86,7 @@ def _weaker_value(rule: str, old: Any, new: Any) -> Iterator[str]:
     elif rule == "permission-holders":
         yield from _more_holders(old, new)
     elif rule == "forbidden-permission-pairs":
-        ordered = [each for pair in new for each in (pair, pair[::-1])]
-        kept = [pair for pair in old if any(all(map(permission_matches, pair, wider)) for wider in ordered)]
-        if gone := _beyond(*([" with ".join(pair) for pair in pairs] for pairs in (old, kept))):
-            yield f"No longer forbidden: {gone}."
+        yield from _fewer_pairs(old, new)
     elif rule == "required-meta":
         if keys := [key for key in old if key not in new]:
             yield f"No longer required: {listed(keys)}."
@@ -108,6 +105,13 @@ def _more_holders(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
             yield f"{pattern} is no longer limited."
         elif all(more):
             yield f"{pattern} is now also allowed for {min(more, key=len)}."
+
+
+def _fewer_pairs(old: list[tuple[str, str]], new: list[tuple[str, str]]) -> Iterator[str]:
+    either_way = [each for pair in new for each in (pair, pair[::-1])]
+    gone = [pair for pair in old if not any(all(map(permission_matches, pair, wider)) for wider in either_way)]
+    if gone:
+        yield f"No longer forbidden: {listed(map(' with '.join, gone), len(gone))}."
 
 
 def _beyond(names: Iterable[str], others: Iterable[str]) -> str:
