@@ -51,7 +51,7 @@ def test_a_write_that_reaches_an_undeclared_holder_stops_apply(tidy, folder):
 
 
 def test_a_misspelt_permission_is_not_checked(tidy, folder):
-    declare(folder, "policies: {forbidden-permission-pairs: [[Exprot_Leads, Delete_Leads]]}")
+    declare(folder, "policies: {forbidden-permission-pairs: [[Exprot_Leads, Edit_Leads]]}")
     (gap,) = check().not_checked
     assert "Did you mean 'Export_Leads'?" in gap.reason
 

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from zoho_access.model.view import OrgView
 from zoho_access.access.model import in_order, kind_giving, plain
 from zoho_access.changes.dry_run import DryRun
 from zoho_access.kinds import OBJECT_KINDS
@@ -12,6 +11,7 @@ from zoho_access.kinds.base.kind import Kind
 from zoho_access.model.org import Wanted
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import listed
+from zoho_access.model.view import OrgView
 from zoho_access.plan.effects import effects_of, view_before
 
 
