@@ -33,6 +33,7 @@ TAKE_LONG = (  # see `pytest --durations=50`
     "tests/cli/test_first_contact.py",
     "tests/cli/test_install.py",
     "tests/cli/test_paths_and_settings.py",
+    "tests/identity/test_properties.py",
     "tests/kinds/test_new_kind.py",
     "tests/report/test_end_to_end.py",
     "tests/review/test_review.py",

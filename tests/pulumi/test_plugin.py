@@ -209,7 +209,8 @@ def test_a_stack_moves_to_the_plugin_as_the_page_says(tidy, project, open_yaml_p
     project.up()
     (folder / "bots.yaml").write_text("users:\n  bot@example.com: {role: Sales, profile: Standard}\n")
     project.write("")
-    assert "retain" in project.up().text
+    assert "delete[retain]" in project.preview().text
+    project.up()
     declare(folder, files=["access.yaml", "bots.yaml"], mode="enforce")
     assert "No drift." in open_yaml_project(folder).plain(UP)
     assert not tidy.writes and held(tidy, "bot@example.com")[0] == "active"
