@@ -12,7 +12,7 @@ _TABLE = {
     "email": """Email, Mail, Email Address, Mail Address, Email ID, Mail ID, Work Email, Work Email Address, Email Work,
         Business Email, Company Email, Corporate Email, Office Email, Official Email, Primary Email, profile.email,
         Primary Work Email, Email Primary Work, Employee Email, Staff Email, User Email, E-Mail-Adresse, Mailadresse,
-        Adresse e-mail, Courriel, Correo electrónico, E-mailadres""",
+        Emails, Adresse e-mail, Courriel, Correo electrónico, E-mailadres""",
     "sign-in name": "userPrincipalName, UPN, Login, profile.login, userName",  # used where the email is empty
     "status": """Status, Employee Status, Worker Status, Staff Status, User Status, Account Status, Active Status,
         Active, Is Active, Currently Active, Employed, Enabled, accountEnabled, Aktiv, Mitarbeiterstatus, Statut,
