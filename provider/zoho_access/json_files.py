@@ -96,9 +96,17 @@ def _pieces(document: dict[str, Any], a_line_each: str, indent: str) -> Iterator
             yield from _lines(value, inner)
         elif isinstance(value, msgspec.Struct) and hasattr(value, a_line_each):
             yield from _pieces(msgspec.structs.asdict(value), a_line_each, inner)
+        elif isinstance(value, tuple) and value:  # an item at a time: a large plan has 100,000 findings
+            for number, item in enumerate(value):
+                yield f"{',' if number else '['}\n{inner}  {_indented(item, f'{inner}  ')}"
+            yield f"\n{inner}]"
         else:
-            yield _safe(msgspec.json.format(encode_json(value))).replace("\n", f"\n{inner}")
+            yield _indented(value, inner)
     yield f"\n{indent}}}"
+
+
+def _indented(value: Any, indent: str) -> str:
+    return _safe(msgspec.json.format(encode_json(value))).replace("\n", f"\n{indent}")
 
 
 def _safe(encoded: bytes) -> str:

@@ -1,5 +1,7 @@
 """Serves USERS users with DELAY a call, 1% of whom have drifted from the access.yaml that it writes.
 
+With a third argument, `everybody`, all of them have.
+
 It prints the variables that reach it, once for each contender, and stops when its input closes.
 """
 
@@ -19,11 +21,11 @@ def entry(user):
     return f"  {user['email']}: {{{names}, role: {user['role']['name']}, profile: {user['profile']['name']}}}\n"
 
 
-def main(users, delay):
+def main(users, delay, everybody):
     company = generate_company(users)
     Path("access.yaml").write_text("users:\n" + "".join(map(entry, company["users"])), encoding="utf-8")
     top_role = {"id": company["roles"][0]["id"]}
-    for user in company["users"][50::100]:
+    for user in company["users"][1:] if everybody else company["users"][50::100]:
         user["role"] = top_role
     with Simulator(company, latency=delay) as zoho:
         # Zoho's throttle counts by refresh token, and the references ask for a new access token in every run.
@@ -33,4 +35,4 @@ def main(users, delay):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), float(sys.argv[2]))
+    main(int(sys.argv[1]), float(sys.argv[2]), "everybody" in sys.argv)

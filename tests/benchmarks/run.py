@@ -66,10 +66,10 @@ def interleaved(runs, rounds=ROUNDS):
 
 
 @contextmanager
-def served(users, delay=0):
+def served(users, delay=0, *more):
     """The folder with the access file, and an environment for each contender."""
     with TemporaryDirectory() as folder:
-        command = [sys.executable, HERE / "drifted_org.py", str(users), str(delay)]
+        command = [sys.executable, HERE / "drifted_org.py", str(users), str(delay), *more]
         outer = {name: value for name, value in os.environ.items() if not name.startswith("ZOHO_")}
         outer |= {"ZOHO_ACCESS_CACHE_DIR": folder, "no_proxy": "127.0.0.1"}
         with subprocess.Popen(command, cwd=folder, env=outer, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as server:
@@ -133,6 +133,14 @@ def scale():
             scale_row(name, small, large)
 
 
+def drifted():
+    table("Everybody has the wrong role", "10,000 users", "100,000 users", "Ratio", "Peak memory at 100,000")
+    with served(10_000, 0, "everybody") as small_org, served(100_000, 0, "everybody") as large_org:
+        for name in ("text", "json"):
+            runs = [plan(folder, envs[0], "--format", name) for folder, envs in (small_org, large_org)]
+            scale_row(f"`--format {name}`", *interleaved(runs, 1))
+
+
 def scale_row(name, small, large):
     ratio = large.seconds / small.seconds
     row(name, f"{small.seconds:.2f} s", f"{large.seconds:.1f} s", f"{ratio:.1f}", f"{large.megabytes:.0f} MB")
@@ -185,6 +193,6 @@ if __name__ == "__main__":
 
     parts = {"speed": speed, "help": start, "scale": scale, "rego": rego, "people": people, "pulumi": pulumi}
     parts |= {"effects": effects}
-    parts |= {"writes": writes, "members": members}
+    parts |= {"drifted": drifted, "writes": writes, "members": members}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -139,3 +139,12 @@ def test_a_snapshot_that_another_tool_saved_reads_the_same(acme, cli, encoding, 
     (cli.folder / "other.json").write_text(text, encoding=encoding, newline="\r\n")
     clean = cli("plan", "--snapshot", "org.json", expect=2).out
     assert "René" in clean and cli("plan", "--snapshot", "other.json").out == clean
+
+
+def test_a_large_file_is_parsed_beside_the_read_with_the_same_result_and_the_same_errors(acme, cli, folder):
+    small = cli("plan", "--format=json", expect=2).json
+    text = (folder / "access.yaml").read_text() + "# padding\n" * 20_000
+    (folder / "access.yaml").write_text(text)
+    assert cli("plan", "--format=json", expect=2).json["findings"] == small["findings"]
+    (folder / "access.yaml").write_text(text + "usres: {}\n")
+    assert "Did you mean 'users'?" in cli("plan", expect=1).err

@@ -13,6 +13,7 @@ from zoho_access.model.text import did_you_mean, name_key
 # Finding the nearest name is slow.
 _MOST_HINTS = 20
 _MOST_CANDIDATES = 500
+_NONE: Values = {}
 
 
 def layered(base: Values, own: Values) -> Values:
@@ -60,8 +61,8 @@ class Expander:
             starts=get("from"),
             until=get("until"),
             elevated=get("elevated"),
-            fields=get("fields") or {},
-            meta=get("meta") or {},
+            fields=get("fields") or _NONE,
+            meta=get("meta") or _NONE,
         )
         if user.id or user.was or user.starts or user.elevated or user.reports_to == email:
             self._check(user, node, broken=BROKEN in values)

@@ -1,7 +1,7 @@
 """Tries the changes on a copy of the org, to learn which are manual and what the rest would lead to."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from msgspec.structs import replace
@@ -38,11 +38,20 @@ class DryRun:
             self.made.append(step)
             self.fewest_admins = min(self.fewest_admins, len(self.after.admin_ids))
 
-    def parts_made(self) -> dict[str, set[str]]:
-        parts: dict[str, set[str]] = defaultdict(set)
-        for step in self.made + self.schedule.in_place:
-            parts[step.change.address] |= step.parts()
+    def parts_made(self) -> dict[str, frozenset[str]]:
+        parts: dict[str, frozenset[str]] = {}
+        known: dict[frozenset[str], frozenset[str]] = {}  # each once, to save memory
+        for (address, _), steps in self._by_change(self.made + self.schedule.in_place).items():
+            made = frozenset(part for step in steps for part in step.parts())
+            parts[address] = known.setdefault(made, made)
         return parts
+
+    def _by_change(self, steps: Iterable[Step[Any]]) -> dict[tuple[str, str | None], list[Step[Any]]]:
+        """By address, and by why they are manual."""
+        groups: dict[tuple[str, str | None], list[Step[Any]]] = defaultdict(list)
+        for step in steps:
+            groups[step.change.address, None].append(step)
+        return groups
 
     def changes(self) -> tuple[Change, ...]:
         """The proposed changes, each split into what apply can do and what it cannot."""
@@ -50,9 +59,7 @@ class DryRun:
         return tuple(sorted(changes, key=lambda each: (each.type, each.address, each.manual or "")))
 
     def _split(self) -> Iterator[Change]:
-        groups: dict[tuple[str, str | None], list[Step[Any]]] = defaultdict(list)
-        for step in self.made + self.schedule.in_place:
-            groups[step.change.address, None].append(step)
+        groups = self._by_change(self.made + self.schedule.in_place)
         blocked = self.schedule.blocked.items()
         # All that waits for a creation or a reactivation has that one's reason.
         roots = {step.change.address: found for step, found in blocked if isinstance(step, Creation | Reactivate)}
@@ -62,8 +69,11 @@ class DryRun:
             overruled = (self.schedule.overruled.get(step) for step in steps)
             doubt = next((each.reason for each in overruled if each and each.cause is Cause.DOUBT), None)
             warning = " ".join(filter(None, [doubt, None if manual else steps[0].change.warning])) or None
-            change = replace(_change_of(steps), manual=manual, warning=warning)
-            yield replace(change, first={}, undo={}) if manual else change
+            change = _change_of(steps)
+            if manual:
+                yield replace(change, manual=manual, warning=warning, first={}, undo={})
+            else:
+                yield change if warning == change.warning else replace(change, warning=warning)
 
     def doubted_users(self) -> set[str | None]:
         doubted = (step for step, found in self.schedule.overruled.items() if found.cause is Cause.DOUBT)
@@ -108,6 +118,8 @@ def _change_of(steps: Sequence[Step[Any]]) -> Change:
     after = {key: sorted(value) if isinstance(value, set) else value for key, value in sorted(after.items())}
     if any(isinstance(step, Creation) for step in steps):
         return replace(change, change=Edit(("create",), None, after))
+    if list(after.items()) == list(change.change.after.items()) and change.change.before is not None:
+        return change
     untouched = {key: value for key, value in old.items() if key not in after and key in ("role", "profile", "status")}
     return replace(
         change, change=Edit(("update",), {key: old.get(key) for key in after}, after), basis=change.basis | untouched

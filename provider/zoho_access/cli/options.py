@@ -13,7 +13,6 @@ from zoho_access.engine.judging import Terms
 from zoho_access.files import as_path, explained
 from zoho_access.model.dates import parse_day, today
 from zoho_access.model.findings import Severity
-from zoho_access.people.lists import open_lists
 from zoho_access.policy.loading import load_rules
 
 
@@ -35,6 +34,14 @@ def _day(context: click.Context, parameter: click.Parameter, text: str | None) -
         return today() if text is None else parse_day(text)
     except ValueError as error:
         raise click.BadParameter(str(error)) from None
+
+
+def _staff_lists(context: click.Context, parameter: click.Parameter, paths: tuple[Path, ...]) -> object:
+    if not paths:
+        return None
+    from zoho_access.people.lists import StaffLists
+
+    return StaffLists(paths)
 
 
 def _field_names(context: click.Context, parameter: click.Parameter, names: tuple[str, ...]) -> tuple[str, ...]:
@@ -70,7 +77,7 @@ people = click.option(
     type=PATH,
     metavar="FILE",
     multiple=True,
-    callback=lambda context, parameter, paths: open_lists(paths),
+    callback=_staff_lists,
     help="A staff list, to find leavers: CSV, TSV, Excel or SCIM JSON. Repeatable.",
 )
 as_of = click.option("--as-of", metavar="DATE", callback=_day, help="The day to judge.  [default: today in UTC]")

@@ -7,7 +7,7 @@ import click
 from zoho_access.cli import console, options
 from zoho_access.cli.reports import Reports, chosen
 from zoho_access.engine.judging import Terms, judge
-from zoho_access.engine.reading import read_both
+from zoho_access.engine.loading import AccessFiles
 from zoho_access.model.desired import Desired
 from zoho_access.model.org import Org
 
@@ -45,5 +45,7 @@ def plan(files: tuple[Path, ...], snapshot: Path | None, base: str | None, terms
 
 
 def _read(files: tuple[Path, ...], snapshot: Path | None) -> tuple[Desired, Org]:
-    with console.progress("Reading users") as progress:
-        return read_both(files, snapshot=snapshot, progress=progress)
+    with AccessFiles(files) as parsing, console.progress("Reading users") as progress:
+        from zoho_access.engine.reading import read_both  # only now, so that the parse has a head start
+
+        return read_both(parsing, snapshot=snapshot, progress=progress)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -11,11 +12,12 @@ from zoho_access.model.desired import Desired
 from zoho_access.model.findings import Severity
 from zoho_access.model.org import Org
 from zoho_access.model.plan import Plan
-from zoho_access.people.lists import StaffLists
 from zoho_access.plan import references
 from zoho_access.plan.build import conclude, drift_plan, file_plan
-from zoho_access.plan.people import with_people
 from zoho_access.policy.loading import OwnRules
+
+if TYPE_CHECKING:
+    from zoho_access.people.lists import StaffLists
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +28,7 @@ class Terms:
     fail_on: Severity = Severity.LOW
     strict: bool = False
     rules: OwnRules = OwnRules()  # noqa: RUF009
-    people: StaffLists | None = None
+    people: "StaffLists | None" = None
 
 
 def judge(
@@ -49,6 +51,8 @@ def judge(
     if broken := references.broken_references(desired, terms.day, plan.findings):
         plan = conclude(plan, [*plan.findings, *broken])
     if terms.people:
+        from zoho_access.plan.people import with_people
+
         plan = with_people(plan, desired, org, terms.people)
     if terms.strict:
         plan = conclude(replace(plan, strict=True, checked_rules=(*plan.checked_rules, "not-checked")), plan.findings)

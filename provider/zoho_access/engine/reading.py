@@ -1,13 +1,13 @@
 """Gets the two sides of a plan: the access files, and Zoho or a snapshot of it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Future
 from dataclasses import replace
 from datetime import datetime
 from importlib import import_module
 from pathlib import Path
 
-from zoho_access.access_file.load import load_bytes, read_files
+from zoho_access.engine.loading import AccessFiles
 from zoho_access.kinds import OBJECT_KINDS, wanted_by
 from zoho_access.model.desired import Desired
 from zoho_access.model.errors import ZohoAccessError
@@ -19,9 +19,6 @@ from zoho_access.zoho.reader import read_org
 from zoho_access.zoho.threads import spawn
 from zoho_access.zoho.transport import Transport
 from zoho_access.zoho.users import Progress, UserReader
-
-# Smaller files are read first, so that a mistake in one costs no call.
-_BYTES_WORTH_OVERLAPPING = 100_000
 
 
 def open_transport(
@@ -62,31 +59,27 @@ def read_live(
 
 
 def read_both(
-    paths: Sequence[str | Path],
+    files: Sequence[str | Path] | AccessFiles,
     *,
     snapshot: str | Path | None = None,
     connection: Connection | None = None,
     progress: Progress | None = None,
 ) -> tuple[Desired, Org]:
-    sources = read_files(paths)
+    files = files if isinstance(files, AccessFiles) else AccessFiles(files)
     if snapshot is not None:
-        desired = load_bytes(sources)
-        return desired, read_live(wanted_by(desired), snapshot=snapshot)
-    return _read_together(sources, connection or Connection.from_env(), progress)
+        return files.desired, read_live(wanted_by(files.desired), snapshot=snapshot)
+    return _read_together(files, connection or Connection.from_env(), progress)
 
 
-def _read_together(
-    sources: Mapping[str, bytes], connection: Connection, progress: Progress | None
-) -> tuple[Desired, Org]:
+def _read_together(files: AccessFiles, connection: Connection, progress: Progress | None) -> tuple[Desired, Org]:
     """Parses and imports while the network waits."""
     # Until the file is read, only the connection can say where the credentials may go.
-    overlap = connection.datacenter and sum(map(len, sources.values())) > _BYTES_WORTH_OVERLAPPING
-    desired = None if overlap else load_bytes(sources)
+    desired = None if connection.datacenter and files.are_large else files.desired
     wanted: Future[Wanted] = Future()
     with open_transport(connection, desired.datacenter if desired else None) as transport:
         org = spawn(lambda: read_org(transport, wanted.result, progress))
         try:
-            desired = desired or load_bytes(sources)
+            desired = files.desired
             _placed(connection, desired.datacenter)
             wanted.set_result(wanted_by(desired))
         finally:

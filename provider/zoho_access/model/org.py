@@ -192,7 +192,7 @@ class Wanted(Struct, frozen=True, kw_only=True):
         return Wanted(**{name: getattr(self, name) | getattr(other, name) for name in self.__struct_fields__})
 
 
-class Org(Struct, frozen=True, kw_only=True):
+class Org(Struct, frozen=True, kw_only=True, dict=True):
     """One whole read. Unless they are `listed`, roles and profiles are only those that users hold."""
 
     users: tuple[User, ...]  # deleted rows included
@@ -216,6 +216,10 @@ class Org(Struct, frozen=True, kw_only=True):
 
     def users_by_email(self) -> dict[str, User]:
         """The row that speaks for each email: the one with the most access, then the newest."""
+        return self._users_by_email
+
+    @cached_property
+    def _users_by_email(self) -> dict[str, User]:
         found: dict[str, User] = {}
         for user in self.users:
             rival = found.setdefault(user.subject, user)

@@ -13,7 +13,7 @@ _UNSAFE = re.compile(
 
 def email_key(email: str) -> str:
     if email.isascii():
-        return email.strip().lower()
+        return email.strip() if email.islower() else email.strip().lower()  # mostly the same object, and no copy
     # The Kelvin sign is the one letter whose lower case is ASCII: it must not pass for somebody's k.
     return "\u212a".join(map(str.lower, email.strip().split("\u212a")))
 

@@ -164,7 +164,7 @@ def _drift_rules(desired: Desired) -> tuple[str, ...]:
     return tuple(sorted(rules, key=lambda rule: -DRIFT_RULES[rule].severity.rank))
 
 
-def _is_cured(drift: Drift, made: dict[str, set[str]], removed: set[str], leaving: set[str]) -> bool:
+def _is_cured(drift: Drift, made: dict[str, frozenset[str]], removed: set[str], leaving: set[str]) -> bool:
     if drift.parts:
         # One who is rightly inactive has no other drift.
         return drift.address in leaving or drift.parts <= made.get(drift.address, set())

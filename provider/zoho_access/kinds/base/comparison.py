@@ -41,6 +41,7 @@ class Comparison(Directory):
         self.declared_by_id = {user.id: self.declared[email] for email, user in self.matches.items()}
 
         self._waivers = WaiverIndex(desired.waivers)
+        self._cures: dict[frozenset[str], frozenset[str]] = {}  # each once, to save memory
         self.drifts: list[Drift] = []
         self.changes: list[Change] = []
         self.on_hold: dict[str, str] = {}  # by address, why no write may touch it or rest on it
@@ -78,7 +79,7 @@ class Comparison(Directory):
     def zoho_email_of(self, user_id: str) -> str:
         """A user as Zoho names them. A deleted row must not pass for whoever has its email now."""
         user = self.users_by_id.get(user_id)
-        return user.subject if user and self.users_by_email[user.subject] is user else f"id:{user_id}"
+        return email if user and self.users_by_email[email := user.subject] is user else f"id:{user_id}"
 
     def admin_reason_of(self, user: User) -> str | None:
         return self.admin_reasons.get(user.profile.id) if user.profile else None
@@ -96,5 +97,6 @@ class Comparison(Directory):
     def report(self, finding: Finding, address: str = "", parts: Iterable[str] = ()) -> bool:
         """Record a finding. True if it is to be cured, False if a waiver lets it stand."""
         standing = waiver_for(finding, self._waivers.candidates(finding), self.day) is not None
-        self.drifts.append(Drift(finding, address, frozenset(() if standing else parts)))
+        cure = frozenset(() if standing else parts)
+        self.drifts.append(Drift(finding, address, self._cures.setdefault(cure, cure)))
         return not standing

@@ -113,7 +113,7 @@ def hierarchy_doubts(user: User, wanted: Values, org: WorkingOrg) -> Iterator[st
         return
     if manager and manager.role and manager.role.id not in (role.id, *ancestors(org.roles, role.id)):
         yield f"The role of the manager, {manager.subject}, is not {role.name} or above it."
-    for report in (org.users[each] for each in sorted(org.reports[user.id])) if "role" in values else ():
+    for report in (org.users[each] for each in sorted(org.reports.get(user.id, ()))) if "role" in values else ():
         above = (report.role.id, *ancestors(org.roles, report.role.id)) if report.role else (role.id,)
         if report.status == "active" and role.id not in above:
             yield f"{report.subject} reports to this user, and {role.name} is not their role or above it."

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
+from sys import intern
 from typing import Any
 
 from zoho_access.kinds.base.comparison import Comparison
-from zoho_access.kinds.base.differences import differing_keys
+from zoho_access.kinds.base.differences import Record, differing_keys
 from zoho_access.kinds.user.values import live_values, records, wanted_values
 from zoho_access.model.desired import DesiredUser
 from zoho_access.model.findings import Finding, LastModified, Location
@@ -32,6 +34,7 @@ RULES = rule_table(
         "dormant-admin": "Deactivated, but still holds an admin profile",
     },
 ) | {"wrong-field": NAME_RULES["wrong-field"]}
+_NOTHING: dict[str, str] = {}
 _BASIS = ("email", "status", "role", "profile")
 _NO_FIRST_NAME = "Zoho's newest specification needs a first name for an invitation. Add first_name."
 _CLEARED_FIRST_NAME = "Zoho's newest specification does not let a first name be empty."
@@ -41,7 +44,7 @@ _UNSENT_CURES["reports_to"] = " Switch on reporting hierarchy in Zoho."
 
 
 def compare_declared(comparison: Comparison) -> None:
-    unequal = {}
+    unequal: dict[str, tuple[Record, Record]] = {}  # each pair once: in a re-org, hundreds differ in one way
     unsent: dict[str, int] = {}
     notable = []
     for want in comparison.desired.users:
@@ -52,13 +55,14 @@ def compare_declared(comparison: Comparison) -> None:
             _Subject(comparison, want, user).report_standing()
         else:
             wanted, live = records(comparison, want, user, unsent)
+            pair = ""
             if wanted != live:
-                unequal[want.email] = wanted, live
-            if wanted != live or not user.confirmed or comparison.admin_reason_of(user):
-                notable.append((want, user))
+                unequal.setdefault(pair := intern(repr((wanted, live))), (wanted, live))
+            if pair or not user.confirmed or comparison.admin_reason_of(user):
+                notable.append((want, user, pair))
     differences = differing_keys(unequal)
-    for want, user in notable:
-        _Subject(comparison, want, user).report_differences(differences[want.email] if want.email in unequal else set())
+    for want, user, pair in notable:
+        _Subject(comparison, want, user).report_differences(differences[pair] if pair else set())
     for key, count in sorted(unsent.items()):
         reason = f"Zoho did not send it.{_UNSENT_CURES.get(key, _FIELD_CURE)}"
         comparison.not_checked.append(NotChecked(f"{key} of {counted(count, 'user')}", reason))
@@ -114,6 +118,12 @@ def _absent(comparison: Comparison, want: DesiredUser, gone: User | None) -> Non
 def _last_modified(user: User) -> LastModified | None:
     known = user.modified_by or user.modified_at
     return LastModified(user.modified_by or None, user.modified_at or None) if known else None
+
+
+@lru_cache(maxsize=1024)
+def _edit(values: tuple[tuple[str, str, str], ...]) -> Edit:
+    """From each key with its old and new value. Those who change alike share one, to save memory."""
+    return Edit(("update",), {key: old for key, old, _ in values}, {key: new for key, _, new in values})
 
 
 class _Subject:
@@ -275,7 +285,14 @@ class _Subject:
         location = self._want.location if self._want else None
         modified = _last_modified(self._user)
         return finding_of(
-            RULES, rule, self._name, message, field=key, location=location, last_modified=modified, **values | details
+            RULES,
+            rule,
+            self._name,
+            intern(message),
+            field=key,
+            location=location,
+            last_modified=modified,
+            **values | details,
         )
 
     def _report(self, found: Finding, cure: Iterable[str]) -> bool:
@@ -287,7 +304,8 @@ class _Subject:
     def _propose(self, keys: Iterable[str], manual: str | None = None) -> None:
         changed = sorted(keys)
         if changed or manual:
-            before, after = ({key: values[key] for key in changed} for values in (self._live, self._wanted))
+            edit = _edit(tuple((key, self._live[key], self._wanted[key]) for key in changed))
+            after = edit.after
             is_rehire = after.get("status") == "active" and bool(after.keys() & {"role", "profile"})
             self._comparison.changes.append(
                 Change(
@@ -295,11 +313,12 @@ class _Subject:
                     type="user",
                     name=self._name,
                     id=self._user.id,
-                    change=Edit(("update",), before, after),
+                    change=edit,
                     basis={key: self._live[key] for key in _BASIS if key not in after},
                     manual=manual,
                     warning=_CLEARED_FIRST_NAME if after.get("first_name") == "" and not manual else None,
-                    undo={"status": "inactive"} if is_rehire and not manual else {},
+                    first=_NOTHING,
+                    undo={"status": "inactive"} if is_rehire and not manual else _NOTHING,
                     modified_at=self._user.modified_at,
                 )
             )

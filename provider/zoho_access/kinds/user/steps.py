@@ -70,7 +70,7 @@ class UserStep(Step[User]):
         if "reports_to" in values:
             edits["manager_id"] = manager.id if (manager := values.pop("reports_to")) else ""
         user = user or User(id=new_id, email="", status="active", confirmed=False)
-        return replace(user, **edits, fields=user.fields | values)
+        return replace(user, **edits, fields=user.fields | values if values else user.fields)
 
     def without(self, keys: Iterable[str]) -> Sequence[Step[User]]:
         """The step without these keys, and then an edit of its own for them."""

@@ -18,9 +18,9 @@ def records(comparison: Comparison, want: DesiredUser, user: User, unsent: dict[
     wanted: Record = {"status": "active" if want.active_on(day) else "inactive"}
     live: Record = {"status": user.status}
     missing = []
-    if want.id:
+    if want.id and want.id != user.id:
         wanted["id"], live["id"] = want.id, user.id
-    if want.id or want.was:
+    if (want.id or want.was) and want.email != user.subject:
         wanted["email"], live["email"] = want.email, user.subject
     for key, name, held in (("role", want.role, user.role), ("profile", want.profile_on(day), user.profile)):
         if name and held:
