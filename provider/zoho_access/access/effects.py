@@ -1,7 +1,8 @@
 """Who gains and loses what from one view to another."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from operator import or_
 from typing import NamedTuple
 
 from zoho_access.access.model import access_of, kind_giving, uncovered, words_of
@@ -18,6 +19,9 @@ class _Shift(NamedTuple):
     loses: int = 0
     may_gain: int = 0
     may_lose: int = 0
+
+
+_NONE = _Shift()
 
 
 class Difference:
@@ -42,49 +46,56 @@ class Difference:
             every if after.source == "zoho" else side.known | own for side in (self.before, self.after)
         )
         self._unlisted_then, self._unlisted_now = _unlisted(self.before), _unlisted(self.after)
-        self._shifts: dict[tuple[Class, Class], _Shift] = {}
+
+    @property
+    def same_grants(self) -> bool:
+        """If so, somebody who is as they were has no effects."""
+        return self.before.grants == self.after.grants
 
     def effects(self, moves: Iterable[Move]) -> Effects:
         """A subject may have several moves, one for each day that matters."""
-        shifts: dict[str, _Shift] = {}
-        nothing, class_then, class_now = _Shift(), self.before.class_of, self.after.class_of
+        class_then, class_now = self.before.class_of, self.after.class_of
+        movers = defaultdict(list)
         for subject, old, new in moves:
-            key = (None if old is None else class_then(old), None if new is None else class_now(new))
-            if (shift := self._shifts.get(key)) is None:
-                shift = self._shifts[key] = self._shift(*key)
-            if shift != nothing:
-                earlier = shifts.get(subject)
-                shifts[subject] = _Shift(*map(int.__or__, earlier, shift)) if earlier else shift
-        sure = {subject: (each.gains, each.loses & ~each.gains) for subject, each in shifts.items()}
-        possible = {
-            subject: (each.may_gain & ~each.gains, each.may_lose & ~each.loses & ~each.gains)
-            for subject, each in shifts.items()
-        }
+            movers[None if old is None else class_then(old), None if new is None else class_now(new)].append(subject)
+        shifts: dict[str, _Shift] = {}
+        for classes, subjects in movers.items():
+            if any(shift := self._shift(*classes)):
+                for subject in subjects:
+                    shifts[subject] = _Shift(*map(or_, shifts[subject], shift)) if subject in shifts else shift
+        alike = defaultdict(list)
+        for subject, shift in shifts.items():
+            alike[shift].append(subject)
+        sure, possible = (defaultdict[tuple[int, int], list[str]](list) for _ in range(2))
+        for (gains, loses, may_gain, may_lose), subjects in alike.items():
+            sure[gains, loses & ~gains] += subjects
+            possible[may_gain & ~gains, may_lose & ~loses & ~gains] += subjects
         return Effects(self._entries(sure), self._entries(possible), self._uncovered)
 
     def _shift(self, old: Class, new: Class) -> _Shift:
         then, now = self.before.held_by(old), self.after.held_by(new)
+        moved = bool(old and new and old[:2] != new[:2] and self.before.own(old) != self.after.own(new))
+        if not (moved or (then.sure ^ now.sure | then.possible ^ now.possible) & self._words):
+            return _NONE
         words, said = self._words, self._words & self._said_then & self._said_now
         gains = now.sure & ~(then.possible if self._proven else then.sure) & words
         loses = then.sure & ~now.possible & words & (self._said_now if new else words)
         if old is None or new is None:  # all that is open would be listed
             return _Shift(gains, loses, _newly_held(self._unlisted_now, then, now))
-        moved = self.before.own(old) != self.after.own(new)
         if self._proven and not moved:
             return _Shift(gains, loses)
         may_gain = (now.possible & ~then.possible | now.sure & ~then.sure) & said & ~gains
         may_lose = (then.possible & ~now.possible | (then.sure & ~now.sure if moved else 0)) & said & ~loses
+        if not moved:
+            return _Shift(gains, loses, may_gain, may_lose)
         may_gain |= _newly_held(self._unlisted_now, then, now)
         return _Shift(gains, loses, may_gain, may_lose | _newly_held(self._unlisted_then, now, then))
 
-    def _entries(self, changes: dict[str, tuple[int, int]]) -> tuple[Effect, ...]:
-        subjects = defaultdict(list)
-        for subject, change in changes.items():
-            if any(change):
-                subjects[change].append(subject)
+    def _entries(self, subjects: Mapping[tuple[int, int], list[str]]) -> tuple[Effect, ...]:
         entries = (
             Effect(tuple(sorted(people)), *(tuple(sorted(self._tokens.among(bits))) for bits in change))
             for change, people in subjects.items()
+            if any(change)
         )
         return tuple(sorted(entries, key=lambda e: (ADMIN not in e.gains, not e.gains, -len(e.subjects), e.subjects)))
 
@@ -101,9 +112,7 @@ def _newly_held(unlisted: set[tuple[int, int]], first: Held, second: Held) -> in
     return sum(word for word, holder in unlisted if fresh & holder)
 
 
-def effects_by_id(before: OrgView, after: OrgView, *, proven: bool = False) -> Effects:
-    """Between two views of Zoho, in which the objects have the same names."""
-    unpaired = {person.id: person for person in before.users}
-    moves: list[Move] = [(person.email, unpaired.pop(person.id, None), person) for person in after.users]
-    moves += ((person.email, person, None) for person in unpaired.values())
-    return Difference(before, after, proven=proven).effects(moves)
+def moves_by_id(before: Iterable[Person], after: Iterable[Person]) -> list[Move]:
+    unpaired = {person.id: person for person in before}
+    moves: list[Move] = [(person.email, unpaired.pop(person.id, None), person) for person in after]
+    return moves + [(person.email, person, None) for person in unpaired.values()]

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from functools import cache
 from typing import Any
 
 from msgspec.structs import replace
 
 from zoho_access.kinds import KINDS
-from zoho_access.kinds.base.grants import ACCESS, ADMIN, UNLISTED, Access, Class, Tokens
+from zoho_access.kinds.base.grants import ACCESS, ADMIN, UNLISTED, Access, Tokens
 from zoho_access.kinds.base.kind import Kind
 from zoho_access.model.view import OrgView
 
@@ -32,24 +33,27 @@ def words_of(view: OrgView) -> list[str]:
 def with_access(view: OrgView) -> OrgView:
     """The view with what each person can do. Each list of words is held once, however many people have it."""
     access = access_of(view)
-    held = {key: access.held_by(key).sure for key in access.classes}
     by_kind = defaultdict(list)
-    for token in access.tokens.names:
+    for token in [ACCESS, ADMIN, *(grant.gives for grant in access.grants)]:
         by_kind[kind_giving(token)].append(token)
     masks = [access.tokens.bits(by_kind[kind]) for kind in KINDS.values()]
     places: dict[int, int] = {}
-    lists: dict[Class, tuple[int, ...]] = {
-        key: tuple(places.setdefault(bits & mask, len(places)) for mask in masks if bits & mask)
-        for key, bits in held.items()
-    }
-    users = tuple(replace(person, access=lists[access.class_of(person)]) for person in view.users)
+
+    words = sum(masks)
+
+    @cache
+    def places_of(bits: int) -> tuple[int, ...]:
+        return tuple([places.setdefault(part, len(places)) for mask in masks if (part := bits & mask)])
+
+    lists = cache(lambda people: places_of(access.held_by(people).sure & words))
+    users = tuple([replace(person, access=lists(access.class_of(person))) for person in view.users])
     return replace(view, users=users, access=tuple(tuple(sorted(access.tokens.among(bits))) for bits in places))
 
 
 def count_admins(view: OrgView) -> int:
     """Those whose status Zoho did not give are left out."""
     places = {place for place, words in enumerate(view.access or ()) if ADMIN in words}
-    return sum(person.status != "unknown" and not places.isdisjoint(person.access) for person in view.users)
+    return sum(person.status != "unknown" for person in view.users if not places.isdisjoint(person.access))
 
 
 def uncovered(*views: OrgView) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 from collections import Counter
 from pathlib import Path
 
-from zoho_access.access.effects import effects_by_id
+from zoho_access.access.effects import Difference, moves_by_id
 from zoho_access.kinds import OBJECT_KINDS, with_names
 from zoho_access.kinds.base.comparison import Comparison
 from zoho_access.model.dates import today
@@ -22,7 +22,9 @@ def diff(old_path: Path, new_path: Path) -> Diff:
     _check_same_org(old, new, old_path, new_path)
     names = _shared_names(old, new)
     before, after = (live_view(Comparison(Desired(users=()), with_names(org, names), today())) for org in orgs)
-    effects, possible, uncovered = effects_by_id(before, after, proven=True)
+    effects, possible, uncovered = Difference(before, after, proven=True).effects(
+        moves_by_id(before.users, after.users)
+    )
     gaps = {gap.what for org in orgs for gap in org.not_checked} & {UNLISTED_USERS, RENAMED_ADMIN}
     return Diff(
         org=org_name(new if new.info else old),

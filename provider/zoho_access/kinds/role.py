@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from operator import attrgetter
 from typing import Any
 
 from msgspec import UNSET, Struct, UnsetType, field
@@ -217,7 +218,7 @@ class RoleKind(ObjectKind[DesiredRole, Role, Stored]):
         roles = view.roles or ()
         parents = {each.name: each.reports_to for each in roles}
         listed_keys = set(map(name_key, parents))
-        others = {*(person.role for person in view.users), *parents.values()}
+        others = {*map(attrgetter("role"), view.users), *parents.values()}
         parents |= {name: None for name in sorted(filter(None, others)) if name_key(name) not in listed_keys}
         yield from placing_grants(self.noun, parents.items())
         for name in parents:

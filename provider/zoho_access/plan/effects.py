@@ -1,10 +1,14 @@
 """What a plan's writes give and take."""
 
 from datetime import date
+from itertools import chain, zip_longest
 
-from zoho_access.access.effects import effects_by_id
+from msgspec.structs import replace
+
+from zoho_access.access.effects import Difference, moves_by_id
 from zoho_access.access.model import uncovered
 from zoho_access.changes.dry_run import DryRun
+from zoho_access.kinds import OBJECT_KINDS
 from zoho_access.kinds.base.comparison import Comparison
 from zoho_access.kinds.user.view import live_person
 from zoho_access.model.desired import Desired
@@ -20,14 +24,22 @@ def effects_of(run: DryRun, now: OrgView) -> Effects:
         return Effects(effects_not_covered=uncovered(now))
     later = _alone(run.after.result(), run, now.as_of)
     # Nearly everybody is as they were, and making each person anew would take longer than all the rest.
-    same_admins = {each.name for each in now.profiles if each.admin} == {
-        later.profiles.name_of(key) for key in later.admin_reasons
+    admins_then = {each.name for each in now.profiles if each.admin}
+    flipped = admins_then ^ set(map(later.profiles.name_of, later.admin_reasons))
+    touched = {
+        user.id: user
+        for user, earlier in zip_longest(later.org.users, run.before.users)
+        if user is not earlier or (flipped and user.profile and user.profile.name in flipped)
     }
-    untouched = {user.id for user in run.before.users if later.users_by_id[user.id] is user} if same_admins else set()
-    people = [person for person in now.users if person.id in untouched]
-    touched = (user for user in later.org.users if user.id not in untouched and user.status != "deleted")
-    people += (live_person(user, later) for user in touched)
-    return effects_by_id(now, with_objects(OrgView(source="zoho", as_of=now.as_of, users=tuple(people)), later))
+    same = [person for person in now.users if person.id not in touched]
+    changed = [live_person(user, later) for user in touched.values() if user.status != "deleted"]
+    moves = moves_by_id((person for person in now.users if person.id in touched), changed)
+    # A kind's part of the view names its members by email.
+    same_emails = all(old.email == email for email, old, _ in moves if old)
+    kinds = [k for k in OBJECT_KINDS.values() if not same_emails or k.live(later.org) is not k.live(run.before)]
+    difference = Difference(now, with_objects(replace(now, users=(*same, *changed)), later, kinds))
+    others = () if difference.same_grants else ((person.email, person, person) for person in same)
+    return difference.effects(chain(moves, others))
 
 
 def view_before(run: DryRun, day: date) -> OrgView:

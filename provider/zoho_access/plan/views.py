@@ -1,5 +1,6 @@
 """Builds the two views that policies and reports read."""
 
+from collections.abc import Collection
 from datetime import date
 from typing import Any
 
@@ -24,11 +25,11 @@ def desired_view(desired: Desired, day: date, org: Org | None = None) -> OrgView
 
 def live_view(comparison: Comparison) -> OrgView:
     people = USER.live_view(OrgView(source="zoho", as_of=comparison.day, users=()), comparison)
-    return with_access(with_objects(people, comparison))
+    return with_access(with_objects(people, comparison, OBJECT_KINDS.values()))
 
 
-def with_objects(view: OrgView, comparison: Comparison) -> OrgView:
-    """Adds all else that Zoho holds to a view of its users."""
-    for kind in _IN_ORDER[1:]:
+def with_objects(view: OrgView, comparison: Comparison, kinds: Collection[Kind[Any]]) -> OrgView:
+    """Adds these kinds' parts to a view of Zoho's users, or makes them anew."""
+    for kind in (each for each in _IN_ORDER if each in kinds):
         view = kind.live_view(view, comparison)
     return view

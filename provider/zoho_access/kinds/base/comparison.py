@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 from zoho_access.kinds.base.directory import Directory
@@ -35,7 +36,6 @@ class Comparison(Directory):
         self.admin_reasons = {key: reason for key, reason in reasons.items() if reason}
 
         self.users_by_id = {user.id: user for user in org.users}
-        self.users_by_email = org.users_by_email()
         self.declared = {want.email: want for want in desired.users}
         self.matches = self._match()  # by the file's email
         self.declared_by_id = {user.id: self.declared[email] for email, user in self.matches.items()}
@@ -47,6 +47,10 @@ class Comparison(Directory):
         self.on_hold: dict[str, str] = {}  # by address, why no write may touch it or rest on it
         self.not_checked: list[NotChecked] = []
         self.problems: list[Problem] = []  # what the file asks for and nobody could check: there is no plan then
+
+    @cached_property
+    def users_by_email(self) -> dict[str, User]:
+        return self.org.users_by_email()
 
     def _match(self) -> dict[str, User]:
         """By a pinned id, else by email, else by the former email. No row answers for two declarations."""

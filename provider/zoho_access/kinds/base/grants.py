@@ -72,7 +72,8 @@ class Held(NamedTuple):
     possible: int = 0  # the sure ones too
 
 
-# Role, profile, whether an admin, and a token for each grant that names the person. None has no access.
+# People who differ in nothing that a grant looks at:
+# role, profile, whether an admin, and a token for each grant that names the person. None has no access.
 Class = tuple[str | None, str | None, bool, tuple[int, ...]] | None
 
 
@@ -84,14 +85,15 @@ class Access:
         self.known = self.tokens.bits(grant.gives for grant in self.grants)
         self.named: dict[str, tuple[int, ...]] = {}  # by email
         self._sure, self._possible = _Closure(), _Closure()
-        self._held: dict[Class, Held] = {None: Held()}
+        self._is_open = not all(grant.sure for grant in self.grants)
+        self._bases: dict[tuple[str | None, str | None, bool], Held] = {}
         for grant in self.grants:
             if isinstance(grant.to, str):
                 source = self.tokens.number(grant.to)
             else:
                 source = self.tokens.number(f"named:{len(self.tokens.names)}")
-                for email in grant.to:
-                    self.named[email] = (*self.named.get(email, ()), source)
+                again = {email: (*self.named[email], source) for email in grant.to if email in self.named}
+                self.named |= dict.fromkeys(grant.to, (source,)) | again
             needs = self.tokens.number(grant.needs) if grant.needs else None
             for closure in (self._sure, self._possible) if grant.sure else (self._possible,):
                 closure.add(source, needs, self.tokens.number(grant.gives))
@@ -102,23 +104,28 @@ class Access:
         return person.role, person.profile, person.admin, self.named.get(person.email, ())
 
     @cached_property
-    def classes(self) -> dict[Class, list[Person]]:
-        """People who differ in nothing that a grant looks at."""
-        found = defaultdict(list)
+    def _by_tokens(self) -> list[tuple[int, list[Person]]]:
+        classes = defaultdict(list)
         for person in self.view.users:
-            found[self.class_of(person)].append(person)
-        return found
+            classes[self.class_of(person)].append(person)
+        return [(self.held_by(key).sure, people) for key, people in classes.items()]
 
     def held_by(self, people: Class) -> Held:
-        if people not in self._held:
-            first = self._first(people)
-            self._held[people] = Held(self._sure.of(first), self._possible.of(first))
-        return self._held[people]
+        """Classes multiply, but their parts are few: each role with a profile, and each grant that names somebody."""
+        if people is None:
+            return Held()
+        if (base := self._bases.get(people[:3])) is None:
+            first = self._first((*people[:3], ()))
+            base = self._bases[people[:3]] = Held(self._sure.of(first), self._possible.of(first))
+        if not (named := people[3]):
+            return base
+        sure = self._sure.of(named, base.sure)
+        return Held(sure, self._possible.of(named, base.possible) if self._is_open else sure)
 
     def people_with(self, token: str) -> list[str]:
         """The emails of those who surely have it."""
-        number = self.tokens.number(token)
-        having = (people for key, people in self.classes.items() if self.held_by(key).sure >> number & 1)
+        wanted = 1 << self.tokens.number(token)
+        having = (people for bits, people in self._by_tokens if bits & wanted)
         return sorted({person.email for people in having for person in people})
 
     def holders_with(self, noun: str, token: str) -> list[str]:
@@ -183,11 +190,10 @@ class _Closure:
             self._joint[both].append(gives)
             self._inputs |= both
 
-    def of(self, tokens: Iterable[int]) -> int:
-        bits = 0
+    def of(self, tokens: Iterable[int], bits: int = 0) -> int:
         for token in tokens:
             bits |= self._reached.get(token) or self._reach(token)
-        while more := self._jointly(bits & self._inputs) & ~bits:
+        while self._inputs and (more := self._jointly(bits & self._inputs) & ~bits):
             bits |= more
         return bits
 
