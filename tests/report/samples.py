@@ -124,7 +124,7 @@ def hostile(text):
     return msgspec.convert(spoil(msgspec.to_builtins(plan)), Plan)
 
 
-def large(count, name="Zoë 😀"):
+def large(count, name="Zoë 😀", *, alike=False):
     """`count` users in a tree of managers, each with a finding and a change."""
     plan = partly_seen()
     emails = [f"user{number}@example.com" for number in range(count)]
@@ -134,9 +134,15 @@ def large(count, name="Zoë 😀"):
     )
     modified = LastModified(name, "2027-01-09T10:00:00+01:00")
     message = "Holds the role Sales Manager in Zoho, and should hold Sales"
+    roles = {email: "Sales" if alike else f"Sales {at}" for at, email in enumerate(emails)}
     findings = tuple(
         finding(
-            "wrong-role", email, message, field="role", location=Location("access.yaml", at), last_modified=modified
+            "wrong-role",
+            email,
+            message.removesuffix("Sales") + roles[email],
+            field="role",
+            location=Location("access.yaml", at),
+            last_modified=modified,
         )
         for at, email in enumerate(emails, 1)
     )
@@ -145,6 +151,6 @@ def large(count, name="Zoë 😀"):
         verdict="drift",
         summary=Summary(users=count, active=count, admins=0),
         findings=findings,
-        resource_changes=tuple(change(email, {"role": "Sales Manager"}, {"role": "Sales"}) for email in emails),
+        resource_changes=tuple(change(email, {"role": "Sales Manager"}, {"role": roles[email]}) for email in emails),
         live=replace(plan.live, users=people),
     )

@@ -73,6 +73,15 @@ def test_a_large_plan_drops_whole_rows_and_counts_them():
         assert len(rows) + int(dropped.replace(",", "")) == 3_000
 
 
+def test_a_group_too_large_for_a_comment_counts_the_names_that_it_drops():
+    report = render(samples.large(9_000, alike=True), "markdown")
+    assert 55_000 < len(report.encode()) <= 63_000
+    (row,) = (line for line in report.splitlines() if "→" in line)
+    assert (
+        row.count("@example.com") + int(re.search(r"([\d,]+) more, who did not fit", row)[1].replace(",", "")) == 9_000
+    )
+
+
 def test_huge_names_fit_too():
     assert len(render(samples.hostile("😀|" * 50_000), "markdown").encode()) <= 63_000
 

@@ -23,6 +23,7 @@ from zoho_access.model.org import Org
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import counted
 from zoho_access.report import outcome, text
+from zoho_access.report.folding import Detail
 from zoho_access.zoho.threads import Stop
 
 _SETTLED_BY_A_SAVED_PLAN = {"files": "--file", "fail_on": "--fail-on", "strict": "--strict", "policies": "--policy"}
@@ -49,6 +50,7 @@ def _duration(context: click.Context, parameter: click.Parameter, text: str | No
 @options.files
 @options.terms
 @options.format_of("text", "json")
+@options.show_all
 def apply(
     saved_plan: Path | None,
     yes: bool,
@@ -57,6 +59,7 @@ def apply(
     files: tuple[Path, ...],
     terms: Terms,
     format: str,
+    show_all: bool,
 ) -> int:
     """Make Zoho match the access file, or carry out a saved PLAN. Shows the changes and asks first.
 
@@ -73,7 +76,8 @@ def apply(
     allowance = Allowance(allow_removals)
     for_a_program = format == "json"
     shown = with_date_refusals(allowing(plan, allowance), today())
-    console.show(text.render(shown, console.look(err=for_a_program)) + "\n", err=for_a_program)
+    detail = Detail.ALL if show_all else Detail.EVERY_NAME
+    console.show(text.render(shown, console.look(err=for_a_program), detail) + "\n", err=for_a_program)
     if saved_plan:
         console.show(f"{_age_line(plan)}\n\n", err=for_a_program)
     preflight.check_age(plan, max_age)
@@ -98,7 +102,7 @@ def apply(
     if for_a_program:
         console.emit(outcome.as_json(applied.result))
     else:
-        console.show(outcome.as_text(applied.result, console.look()))
+        console.show(outcome.as_text(applied.result, console.look(), Detail.ALL if show_all else Detail.BRIEF))
     return applied.result.exit_code
 
 

@@ -32,6 +32,8 @@ def look(*, err: bool = False) -> Look:
 def show(text: str, *, err: bool = False) -> None:
     """Safe text for a person, in whatever encoding their console has."""
     encoding = getattr(sys.stderr if err else sys.stdout, "encoding", None) or "utf-8"
+    if not "→".encode(encoding, "ignore"):
+        text = text.replace("→", "->")
     _write(text.encode(encoding, "backslashreplace").decode(encoding), err)
 
 

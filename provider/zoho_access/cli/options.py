@@ -80,6 +80,9 @@ people = click.option(
     callback=_staff_lists,
     help="A staff list, to find leavers: CSV, TSV, Excel or SCIM JSON. Repeatable.",
 )
+show_all = click.option(
+    "--all", "show_all", is_flag=True, help="Give each person a line of their own, also where many are alike."
+)
 as_of = click.option("--as-of", metavar="DATE", callback=_day, help="The day to judge.  [default: today in UTC]")
 
 

@@ -14,6 +14,7 @@ from zoho_access.files import real_path
 from zoho_access.model.errors import InputError
 from zoho_access.model.plan import Plan
 from zoho_access.report import FORMATS, json, render, text
+from zoho_access.report.folding import Detail
 from zoho_access.report.people import people_lines
 
 
@@ -21,19 +22,20 @@ from zoho_access.report.people import people_lines
 class Reports:
     format: str
     files: tuple[tuple[str, Path], ...] = ()  # a format, and where it goes
+    detail: Detail = Detail.BRIEF
 
     def write(self, plan: Plan) -> int:
         """Returns the exit code. Files come first, so that no verdict is shown when one cannot be written."""
         lists = [each.file for each in plan.people.lists] if plan.people else []
         refuse_to_overwrite([*plan.files, *lists], (path for _, path in self.files))
         for name, path in self.files:
-            console.emit(_document(plan, name), path)
+            console.emit(text.render(plan, detail=self.detail) if name == "text" else _document(plan, name), path)
         if self.format == "github":
             _append_side_files(plan)
         if self.format == "gitlab" and plan.people:  # that format holds findings and nothing else
             console.tell("\n".join(people_lines(plan)))
         if self.format == "text":
-            console.show(text.render(plan, console.look()))
+            console.show(text.render(plan, console.look(), self.detail))
         else:
             console.emit(_document(plan, self.format))
         return plan.exit_code
@@ -49,15 +51,16 @@ def chosen(command: Callable[..., int]) -> Callable[..., int]:
     @options.format_of(*FORMATS)
     @click.option("--report", metavar="NAME=PATH", multiple=True, help="Also write this format to a file. Repeatable.")
     @click.option("--out", type=options.PATH, metavar="FILE", help="Also save the JSON plan to this file.")
+    @options.show_all
     @wraps(command)
-    def with_reports(*, format: str, report: tuple[str, ...], out: Path | None, **others: Any) -> int:
+    def with_reports(*, format: str, report: tuple[str, ...], out: Path | None, show_all: bool, **others: Any) -> int:
         files = (*map(_named_path, report), *([("json", out)] if out else []))
         formats: dict[Path, str] = {}
         for name, path in files:
             if formats.setdefault(real_path(path), name) != name:
                 raise click.UsageError(f"Two reports would go to {path}. Give each a file of its own.")
         refuse_to_overwrite(filter(None, [others.get("snapshot")]), (path for _, path in files))
-        return command(reports=Reports(format, files), **others)
+        return command(reports=Reports(format, files, Detail.ALL if show_all else Detail.BRIEF), **others)
 
     return with_reports
 

@@ -1,16 +1,22 @@
 """What a roster prints under Diagnostics."""
 
-from collections.abc import Callable, Container, Iterable, Iterator
-from itertools import groupby
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, groupby
 from typing import Protocol
 
+from msgspec.structs import replace
+
+from zoho_access.model.findings import Finding
 from zoho_access.model.plan import Plan
 from zoho_access.model.text import listed
-from zoho_access.pulumi.lines import entry_line, safe, write_lines
+from zoho_access.pulumi.lines import admin_lines, change_line, entry_line, safe
 from zoho_access.report import effects
 from zoho_access.report.entries import Entry, entries
+from zoho_access.report.folding import Detail, Folding, Group, change_words, finding_words
+from zoho_access.report.terminal import wrapped_names
 from zoho_access.report.words import headline, plan_line, scope_lines, verdict_line
 
+_WIDTH_OF_NAMES = 1000
 _MOST_MESSAGES = 100  # each is a call to the engine, so further lines share one
 
 
@@ -25,10 +31,15 @@ def show_findings(log: Log, who: str, plan: Plan, hidden: Container[str]) -> Non
     log.info(safe(f"{who}, {headline(plan)}"))
     _send(log.info, map(safe, _effect_lines(plan, hidden)))
     # A refusal is an error where it matters, in enforce mode.
-    shown = sorted((each for each in entries(plan) if each.rule != "guard-refusal"), key=lambda each: not each.finding)
-    for failing, group in groupby(shown, lambda each: each.status == "failing"):
-        lines = (entry_line(_masked(each) if each.subject in hidden else each) for each in group)
-        _send(log.warn if failing else log.info, (safe(line) for line in lines))
+    said = (each for each in entries(plan) if each.rule != "guard-refusal")
+    shown = sorted(
+        (_masked(each) if each.subject in hidden else each for each in said), key=lambda each: not each.finding
+    )
+    groups = Folding(plan, Detail.EVERY_NAME).findings(each.finding for each in shown if each.finding)
+    by_first = {id(group.first): group for group in groups}
+    for failing, alike in groupby(shown, lambda each: each.status == "failing"):
+        lines = (line for each in alike for line in _entry_lines(each, by_first))
+        _send(log.warn if failing else log.info, map(safe, lines))
     _send(log.info, map(safe, [*scope_lines(plan), verdict_line(plan)]))
 
 
@@ -37,7 +48,7 @@ def show_writes(log: Log, plan: Plan, *, enforcing: bool, whole: bool, users_wri
     if not whole:
         log.warn("Some arguments of its users are not known yet, so only `up` can check them.")
     if enforcing:
-        _send(log.info, (f"up: {line}" for line in write_lines(plan)))
+        _send(log.info, (f"up: {line}" for line in chain(admin_lines(plan), _change_lines(plan))))
         if plan.resource_changes or (plan.left_alone and not users_write):
             log.info(safe(plan_line(plan)))
     elif plan.writes:
@@ -59,6 +70,30 @@ def _effect_lines(plan: Plan, hidden: Container[str]) -> Iterator[str]:
     yield from (f"{line.sentence} ({line.who})" for line in lines)
     yield from [f"The gains and losses of {listed(secret)} are [secret]."] if secret else []
     yield from notes
+
+
+def _entry_lines(entry: Entry, groups: Mapping[int, Group[Finding]]) -> Iterator[str]:
+    group = groups.get(id(entry.finding))
+    if group and group.names:
+        who, message = finding_words(group)
+        found = replace(group.first, last_modified=None)
+        yield entry_line(entry._replace(subject=who, message=message, location=None, finding=found))
+        yield from _name_lines(group.names)
+    elif group or entry.finding is None:
+        yield entry_line(entry)
+
+
+def _change_lines(plan: Plan) -> Iterator[str]:
+    for group in Folding(plan, Detail.EVERY_NAME).changes(plan.writes):
+        if group.names:
+            yield from map(safe, [change_words(group), *_name_lines(group.names)])
+        else:
+            yield change_line(group.first)
+
+
+def _name_lines(names: Sequence[str]) -> list[str]:
+    """Every name, since a preview is where a change is approved. Pulumi's own display wraps long lines."""
+    return [f"  {line}" for line in wrapped_names(names, _WIDTH_OF_NAMES)]
 
 
 def _masked(entry: Entry) -> Entry:

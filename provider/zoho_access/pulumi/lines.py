@@ -46,11 +46,15 @@ def change_line(change: Change) -> str:
 
 
 def write_lines(plan: Plan) -> Iterator[str]:
-    """Also who becomes an admin or stops being one, which a change of a profile does not say."""
+    yield from admin_lines(plan)
+    yield from map(change_line, plan.writes)
+
+
+def admin_lines(plan: Plan) -> Iterator[str]:
+    """Who becomes an admin or stops being one, which a change of a profile does not say."""
     yield from (safe(f"{email} gains admin rights") for email in plan.guards.new_admins)
     deactivated = {each.name for each in plan.writes if each.change.after.get("status") == "inactive"}
     yield from (safe(f"{email} loses admin rights") for email in plan.guards.removals if email not in deactivated)
-    yield from map(change_line, plan.writes)
 
 
 def shortened(lines: Iterable[str]) -> list[str]:

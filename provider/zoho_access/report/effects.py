@@ -30,6 +30,11 @@ class Line(NamedTuple):
         return self.verb == "gain" and ADMIN in self.words
 
     @property
+    def is_grave(self) -> bool:
+        """Whether every name must be shown, however many there are."""
+        return self.makes_admins or (self.verb == "lose" and (ACCESS in self.words or ADMIN in self.words))
+
+    @property
     def lead(self) -> str:
         verb = _OF_ONE.get(self.verb, self.verb) if len(self.subjects) == 1 else self.verb
         return f"{counted(len(self.subjects), 'person', 'people')} {verb}"
@@ -52,7 +57,7 @@ class Line(NamedTuple):
 
     @property
     def who(self) -> str:
-        return listed(self.subjects, _MOST_NAMES * 4 if self.makes_admins else _MOST_NAMES)
+        return listed(self.subjects, len(self.subjects) if self.is_grave else _MOST_NAMES)
 
 
 class Summary(NamedTuple):

@@ -8,9 +8,10 @@ from typing import Any
 import click
 
 from zoho_access.model.org import NotChecked
-from zoho_access.model.text import printable
+from zoho_access.model.text import listed, printable
 
 _WIDEST_COLUMN = 80
+_WIDTH_OF_NAMES = 120
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,14 @@ class Page:
             )
         self._lines += [" " * indent + self._styled(line, style) for line in lines]
 
+    def names(self, names: Sequence[str], indent: int, most: int | None = None) -> None:
+        """The first few, or all of them, several to a line."""
+        if most is not None or len(names) <= 1:
+            self.add(listed(names, most or 1), indent, dim=True)
+            return
+        for line in wrapped_names(names, (self.look.width or _WIDTH_OF_NAMES) - indent):
+            self.add(line, indent, dim=True)
+
     def add_painted(self, *cells: str) -> None:
         """A line of cells from `paint`."""
         self._lines.append("  ".join(cells).rstrip())
@@ -66,6 +75,16 @@ class Page:
 
     def __str__(self) -> str:
         return "\n".join(self._lines) + "\n"
+
+
+def wrapped_names(names: Iterable[str], width: int) -> list[str]:
+    lines: list[str] = []
+    for name in names:
+        if lines and len(lines[-1]) + len(name) + 2 <= width:
+            lines[-1] += f" {name},"
+        else:
+            lines.append(f"{name},")
+    return [*lines[:-1], lines[-1].removesuffix(",")]
 
 
 def aligned(rows: Iterable[Sequence[str]]) -> list[str]:

@@ -1,7 +1,10 @@
 """The plan as a person reads it in a terminal."""
 
+import sys
 from collections.abc import Iterator
 from typing import Any
+
+from msgspec.structs import replace
 
 from zoho_access.kinds import DRIFT_RULES
 from zoho_access.model.diff import Diff
@@ -9,6 +12,7 @@ from zoho_access.model.findings import Finding, Severity
 from zoho_access.model.plan import Change, Plan
 from zoho_access.report import effects
 from zoho_access.report.entries import ACCESS_KINDS, origin, subject_of
+from zoho_access.report.folding import FEW_NAMES, MOST_MEMBERS, Detail, Folding, Group, change_words, finding_words
 from zoho_access.report.people import filtered_notice
 from zoho_access.report.terminal import Look, Page
 from zoho_access.report.words import (
@@ -33,23 +37,33 @@ _STYLES: dict[Severity, dict[str, Any]] = {
 }
 
 
-def render(plan: Plan, look: Look = Look()) -> str:  # noqa: B008
-    page = Page(look)
+def render(plan: Plan, look: Look = Look(), detail: Detail = Detail.BRIEF) -> str:  # noqa: B008
+    page, folding = Page(look), Folding(plan, detail)
     if notice := filtered_notice(plan):
         page.heading(notice, fg="yellow")
     page.heading(headline(plan))
-    add_effects(page, plan)
+    add_effects(page, plan, effects.MOST_LINES if detail is Detail.BRIEF else sys.maxsize, folding)
     page.gap()
-    for access in plan.access_changes:
+    of_access, findings = folding.access_changes(plan.access_changes), folding.findings(plan.findings)
+    writes, manual = (
+        folding.changes(plan.writes),
+        folding.changes(each for each in plan.resource_changes if each.manual),
+    )
+    for group in of_access:
+        access, who = group.first, group.people if group.names else group.first.subject
         style: dict[str, Any] = {"fg": "red", "bold": True} if access.kind == "new-admin" else {}
-        page.add(f"{ACCESS_KINDS[access.kind].upper():<9} {access.subject}: {access.message}", 0, _INDENT, **style)
+        page.add(f"{ACCESS_KINDS[access.kind].upper():<9} {who}: {access.message}", 0, _INDENT, **style)
+        add_names(page, group, _INDENT)
     page.gap()
-    _findings(page, plan)
-    _changes(page, "Apply would make these changes:", plan.writes)
-    _changes(page, "Only a person can make these:", [each for each in plan.resource_changes if each.manual])
+    _findings(page, findings)
+    _changes(page, "Apply would make these changes:", writes, detail)
+    _changes(page, "Only a person can make these:", manual, detail)
     page.not_checked(plan.noted_gaps)
     page.notes("Apply would refuse:", [f"guard {each.guard}: {each.message}" for each in refusals(plan)])
     page.gap()
+    groups: list[Group[Any]] = [*of_access, *findings, *writes, *manual]
+    if detail is Detail.BRIEF and any(group.is_cut for group in groups):
+        page.add("Add --all to see each person on a line of their own.", dim=True)
     for line in scope_lines(plan):
         page.add(line, 0, 2, dim=True)
     page.heading(verdict_line(plan), fg="red" if plan.exit_code else "green")
@@ -58,7 +72,7 @@ def render(plan: Plan, look: Look = Look()) -> str:  # noqa: B008
     return str(page)
 
 
-def add_effects(page: Page, source: Plan | Diff, most: int = effects.MOST_LINES) -> None:
+def add_effects(page: Page, source: Plan | Diff, most: int, folding: Folding | None = None) -> None:
     if (summary := effects.summary(source)) is None:
         return
     lines, notes = summary.folded(most)
@@ -67,26 +81,37 @@ def add_effects(page: Page, source: Plan | Diff, most: int = effects.MOST_LINES)
         page.heading(f"{summary.heading}:")
     for line in lines:
         style: dict[str, Any] = {"fg": "red", "bold": True} if line.makes_admins else {}
-        page.add(line.sentence, 2, 4, **style)
-        page.add(line.who, 4, dim=True)
+        brief = folding is None or folding.detail is Detail.BRIEF
+        page.add(line.sentence if brief else f"{line.lead}: {', '.join(line.phrases)}", 2, 4, **style)
+        whole = line.is_grave or (folding is not None and folding.needs_every_name(line.subjects))
+        page.names(line.subjects, 4, None if whole and len(line.subjects) > FEW_NAMES else FEW_NAMES)
     for note in notes:
         page.add(note, 2 if lines else 0, 2)
 
 
-def _findings(page: Page, plan: Plan) -> None:
-    title_width = max((len(each.rule) for each in plan.findings), default=0)
-    subject_width = min(max((len(each.subject) for each in plan.findings), default=0), _WIDEST_ALIGNED_SUBJECT)
-    for finding in plan.findings:
+def add_names(page: Page, group: Group[Any], indent: int) -> None:
+    if group.names:
+        page.names(group.names, indent, None if group.whole else FEW_NAMES)
+
+
+def _findings(page: Page, groups: list[Group[Finding]]) -> None:
+    title_width = max((len(each.first.rule) for each in groups), default=0)
+    subject_width = min(max((len(finding_words(each)[0]) for each in groups), default=0), _WIDEST_ALIGNED_SUBJECT)
+    for group in groups:
+        finding, (who, message) = group.first, finding_words(group)
+        if group.names:  # the place and the last change are one person's
+            finding = replace(finding, location=None, last_modified=None)
         label, style = ("WAIVED", {"dim": True}) if finding.waiver else (finding.severity, _STYLES[finding.severity])
         title, place = rule_title(finding.rule).ljust(title_width), str(finding.location or "")
-        subject = finding.subject.ljust(subject_width)
+        subject = who.ljust(subject_width)
         cells = [page.paint(label.upper().ljust(_INDENT - 2), **style), page.paint(title, bold=True)]
         if page.look.width and _INDENT + len(f"{title}  {subject}  {place}") > page.look.width:
             page.add_painted(*cells)
-            page.add(f"{finding.subject}  {place}".rstrip(), _INDENT)
+            page.add(f"{who}  {place}".rstrip(), _INDENT)
         else:
             page.add_painted(*cells, page.paint(subject), page.paint(place, dim=True))
-        page.add(f"{_mark(finding)} {finding.message}", _INDENT, 2)
+        page.add(f"{_mark(finding)} {message}", _INDENT, 2)
+        add_names(page, group, _INDENT)
         for remark in _remarks(finding):
             page.add(remark, _INDENT, dim=True)
 
@@ -108,17 +133,22 @@ def _remarks(finding: Finding) -> Iterator[str]:
         yield modified_line(finding.last_modified)
 
 
-def change_line(change: Change) -> str:
-    return f"{subject_of(change)}  {', '.join(describe(change))}".rstrip()
+def change_line(group: Group[Change], detail: Detail) -> str:
+    if group.names:
+        return change_words(group)
+    phrases = describe(group.first, most_names=MOST_MEMBERS if detail is Detail.BRIEF else None)
+    return f"{subject_of(group.first)}  {', '.join(phrases)}".rstrip()
 
 
-def _changes(page: Page, heading: str, changes: list[Change]) -> None:
-    if changes:
+def _changes(page: Page, heading: str, groups: list[Group[Change]], detail: Detail) -> None:
+    if groups:
         page.heading(heading)
-    for change in changes:
+    for group in groups:
+        change = group.first
         mark = "+" if change.change.before is None else "-" if change.change.after.get("status") == "inactive" else "~"
         since = "" if change.introduced is None else f" ({origin(change.introduced)})"
-        page.add(f"{mark} {change_line(change)}{since}", 2, 2)
+        page.add(f"{mark} {change_line(group, detail)}{since}", 2, 2)
+        add_names(page, group, 4)
         if change.manual:
             page.add(f"manual: {change.manual}", 4, fg="yellow")
         if change.warning:

@@ -1,8 +1,6 @@
 """The sentences that several formats share. They are raw text: each format escapes them its own way."""
 
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any
 
 from zoho_access.kinds import kind_of
 from zoho_access.model.findings import Finding, LastModified, Severity
@@ -88,7 +86,7 @@ def _verb(change: Change) -> str:
     return {"active": "reactivate", "inactive": "deactivate"}.get(change.change.after.get("status", ""), "change")
 
 
-def describe(change: Change) -> list[str]:
+def describe(change: Change, *, colon: str = ":", arrow: str = "->", most_names: int | None = None) -> list[str]:
     """What a change does, a short phrase for each part: ['reactivate', 'role: CEO -> Sales']."""
     before, after = change.change.before, change.change.after
     phrases = []
@@ -99,9 +97,15 @@ def describe(change: Change) -> list[str]:
     for key, value in after.items():
         if key in change.first:
             meanwhile = change.first[key] or "cleared for the move"
-            phrases.append(f"{key}: {shown(before and before[key])} -> {meanwhile} -> {shown(value)}")
+            phrases.append(f"{key}{colon} {shown(before and before[key])} {arrow} {meanwhile} {arrow} {shown(value)}")
+        elif isinstance(value, dict):
+            phrases += (f"{name}: turn {shown(enabled)}" for name, enabled in value.items())
+        elif isinstance(value, list | tuple):
+            moves = member_moves(change, key).items()
+            phrases += (f"{key}: {verb} {listed(names, most_names or len(names))}" for verb, names in moves)
         elif key != "status" and not (key == "email" and before is None):
-            phrases.extend(_phrases(key, None if before is None else before.get(key), value, new=before is None))
+            old = "" if before is None else f"{shown(before.get(key))} {arrow} "
+            phrases.append(f"{key}{colon} {old}{shown(value)}")
     if change.undo:
         phrases.append(
             f"{'deactivates again' if 'status' in change.undo else 'puts the manager back'} if the rest fails"
@@ -109,15 +113,10 @@ def describe(change: Change) -> list[str]:
     return phrases
 
 
-def _phrases(key: str, old: Any, value: Any, *, new: bool) -> Iterator[str]:
-    if isinstance(value, dict):
-        yield from (f"{name}: turn {shown(enabled)}" for name, enabled in value.items())
-    elif isinstance(value, list | tuple):
-        wanted, held = set(value), set(old or ())
-        moves = {"add": sorted(wanted - held), "remove": sorted(held - wanted)}
-        yield from (f"{key}: {verb} {listed(names, len(names))}" for verb, names in moves.items() if names)
-    else:
-        yield f"{key}: {shown(value)}" if new else f"{key}: {shown(old)} -> {shown(value)}"
+def member_moves(change: Change, key: str) -> dict[str, list[str]]:
+    """Those that a change adds to a list, and those that it removes."""
+    wanted, held = set(change.change.after[key]), set((change.change.before or {}).get(key) or ())
+    return {verb: sorted(names) for verb, names in (("add", wanted - held), ("remove", held - wanted)) if names}
 
 
 def shown(value: object) -> str:

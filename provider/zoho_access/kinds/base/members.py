@@ -26,8 +26,8 @@ from zoho_access.model.text import listed, name_key, text_key
 
 Members = Mapping[str, tuple[str, ...]]  # names, by the key that lists them
 MEMBER_RULES = rule_table(
-    high={"unexpected-member": "Something has a member that the file does not list"},
-    medium={"missing-member": "Something lacks a member that the file lists"},
+    high={"unexpected-member": "A member in Zoho whom the file does not list"},
+    medium={"missing-member": "A member in the file whom Zoho lacks"},
 )
 MEMBER_CURES: dict[str, Said] = RENAME_CURE | {
     "missing-member": ("gain", "add the members that it lacks"),
