@@ -33,9 +33,8 @@ def test_the_page_starts_with_two_files_that_show_an_unexpected_admin(acme, open
     assert (copy / "Pulumi.yaml").read_text() == blocks("yaml")[0]
     project = open_yaml_project(copy)
     printed = [project.plain(line.removeprefix("pulumi ")) for line in blocks("sh")[0].splitlines()][-1]
-    shown = blocks("text")[0].splitlines()
-    assert "CRITICAL unexpected-admin mallory@outside.example" in shown[3]
-    assert not [line for line in shown if line not in printed.splitlines()], printed
+    shown = blocks("text")[0].removeprefix("Diagnostics:\n")  # the stack's own warnings may come first
+    assert "CRITICAL unexpected-admin mallory@outside.example" in shown and shown in printed, printed
     assert not acme.writes
 
 
