@@ -131,7 +131,7 @@ def test_a_manager_and_their_report_move_together(tidy, folder, cli):
     [("roles", "role", "Sales"), ("user_groups", "group", "Deal Desk"), ("territories", "territory", "France")],
 )
 def test_two_objects_of_one_name_are_one_finding_and_no_write(tidy, folder, cli, collection, noun, name):
-    (folder / "access.yaml").write_text(cli("export", expect=0).out)
+    (folder / "access.yaml").write_text(cli("export", "--no-ids", expect=0).out)  # ids would tell them apart
     with tidy.editing() as state:
         state[collection].append(named(state[collection], name) | {"id": "99"})
     plan = check()
