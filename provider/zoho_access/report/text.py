@@ -119,7 +119,15 @@ def _findings(page: Page, groups: list[Group[Finding]]) -> None:
 def _mark(finding: Finding) -> str:
     """Zoho has too much (+), too little (-) or something else (~); or a rule speaks (!)."""
     kind = finding.rule.partition("-")[0]
-    marks = {"unexpected": "+", "not": "+", "missing": "-", "deactivated": "-", "wrong": "~", "moved": "~"}
+    marks = {
+        "unexpected": "+",
+        "not": "+",
+        "missing": "-",
+        "deactivated": "-",
+        "wrong": "~",
+        "moved": "~",
+        "renamed": "~",
+    }
     return marks.get(kind, "!") if finding.rule in DRIFT_RULES else "!"
 
 

@@ -98,6 +98,10 @@ def describe(change: Change, *, colon: str = ":", arrow: str = "->", most_names:
         if key in change.first:
             meanwhile = change.first[key] or "cleared for the move"
             phrases.append(f"{key}{colon} {shown(before and before[key])} {arrow} {meanwhile} {arrow} {shown(value)}")
+        elif isinstance(value, dict) and most_names and len(value) > most_names:
+            on, off = ([name for name in value if value[name] is wanted] for wanted in (True, False))
+            phrases += [f"turn on {listed(on, len(on))}"] if on else []
+            phrases += [f"turn off {listed(off, most_names)}"] if off else []
         elif isinstance(value, dict):
             phrases += (f"{name}: turn {shown(enabled)}" for name, enabled in value.items())
         elif isinstance(value, list | tuple):

@@ -33,6 +33,7 @@ from zoho_access.model.shapes import Key, MapOf, Record, Schema, Values
 from zoho_access.model.text import listed, name_key
 from zoho_access.model.view import OrgView, ProfileView
 
+_EVERY_OTHER = "every permission that the file does not turn on"
 _PERMISSIONS = MapOf(NAME, BOOLEAN, permission_key)
 _WEIGHTS = {"*": 4, "manage": 3, "export": 2, "delete": 1, "mass": 1, "view": -1, "create": -2, "edit": -2}
 
@@ -227,7 +228,7 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
         changed = [name for name in names if was.get(name) != now.get(name)]
         if on := [name for name in changed if now.get(name)]:
             yield "gain", f"Turns on {listed(on, MOST_NAMES)} for {revisions.held_by(self, [new.name])}."
-        if off := [name for name in changed if now.get(name) is False]:
+        if off := [_EVERY_OTHER if name == "*" else name for name in changed if now.get(name) is False]:
             yield "loss", f"Turns off {listed(off, MOST_NAMES)} for {revisions.held_by(self, [new.name])}."
         if dropped := [name for name in changed if name not in now and was.get(name)]:
             yield "change", f"No longer has to allow {listed(dropped, MOST_NAMES)}."
