@@ -74,7 +74,7 @@ def test_what_one_snapshot_lacks_is_not_covered_and_never_empty(acme, later, fol
     edit(folder / lacking, trim)
     found = diff("old.json", "new.json")
     assert found.exit_code == 0 and "No difference in what is covered" in render(found)
-    assert {"roles", "the permissions of Marketing", "territories"} <= set(found.effects_not_covered)
+    assert {"roles", "the unlisted permissions of Marketing", "territories"} <= set(found.effects_not_covered)
 
     acme.edit_user(DARA, profile="Marketing")
     acme.edit_user("emil@example.com", role="Support")

@@ -73,7 +73,7 @@ def test_what_the_file_leaves_open_is_a_possible_gain_and_never_a_sure_loss():
     _, loses, _, may_lose = of(BO, file("profile: Standard"), file("profile: Open"))
     assert (loses, may_lose) == ("", "permission:Export_Leads")
     before, after = file("role: A, profile: P", ""), file("role: B, profile: Q", "")
-    assert of(BO, before, after) == ("", "", "unlisted:profile:Q unlisted:role:B", "unlisted:profile:P unlisted:role:A")
+    assert of(BO, before, after) == ("", "", "unlisted:profile:Q unlisted:role:B", "")
 
 
 def test_the_administrator_has_every_permission():

@@ -86,10 +86,11 @@ class Difference:
             return _Shift(gains, loses)
         may_gain = (now.possible & ~then.possible | now.sure & ~then.sure) & said & ~gains
         may_lose = (then.possible & ~now.possible | (then.sure & ~now.sure if moved else 0)) & said & ~loses
-        if not moved:
-            return _Shift(gains, loses, may_gain, may_lose)
-        may_gain |= _newly_held(self._unlisted_now, then, now)
-        return _Shift(gains, loses, may_gain, may_lose | _newly_held(self._unlisted_then, now, then))
+        if moved:
+            may_gain |= _newly_held(self._unlisted_now, then, now)
+        if self._proven:  # a move must show even where only the earlier view fails to describe the object
+            may_lose |= _newly_held(self._unlisted_then, now, then)
+        return _Shift(gains, loses, may_gain, may_lose)
 
     def _entries(self, subjects: Mapping[tuple[int, int], list[str]]) -> tuple[Effect, ...]:
         entries = (

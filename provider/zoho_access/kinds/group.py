@@ -225,8 +225,8 @@ class GroupKind(MemberKind[DesiredGroup, Group, Stored]):
         return view.groups is not None
 
     def uncovered(self, view: OrgView) -> Iterable[str]:
-        left_open = (f"who is in the group {each.name}" for each in view.groups or () if each.members is None)
-        return [*super().uncovered(view), *left_open]
+        names = [each.name for each in view.groups or () if each.members is None]
+        return [f"who is in {listed(names, 10)}"] if names else super().uncovered(view)
 
     def wanted_for(self, plan: Plan) -> Wanted:
         keys = {key for change in self.writes(plan) for key in change.change.after}

@@ -249,8 +249,8 @@ class TerritoryKind(MemberKind[DesiredTerritory, Territory, Stored]):
         return view.territories is not None
 
     def uncovered(self, view: OrgView) -> Iterable[str]:
-        left_open = (f"who is in the territory {each.name}" for each in view.territories or () if not each.complete)
-        return [*super().uncovered(view), *left_open]
+        names = [each.name for each in view.territories or () if not each.complete]
+        return [f"who is in {listed(names, 10)}"] if names else super().uncovered(view)
 
     def steps_for(self, change: Change, values: Values) -> Iterator[Step[Territory]]:
         if "reports_to" in values:

@@ -89,7 +89,7 @@ def summary(source: Plan | Diff) -> Summary | None:
         if any(line.verb == "lose" for line in found):
             notes.append("A loss is something that Zoho gives today and the file does not.")
     if gaps := source.effects_not_covered:
-        notes.append(f"Gains and losses do not cover {listed(gaps, 12)}.")
+        notes.append(f"Gains and losses do not cover {listed(gaps, len(gaps))}.")
     return Summary(heading, found, notes)
 
 

@@ -258,11 +258,8 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
     def uncovered(self, view: OrgView) -> Iterable[str]:
         held = {name_key(person.profile or "") for person in view.users if person.status != "inactive"}
         partial = (each for each in view.profiles if not each.complete and name_key(each.name) in held)
-        return (
-            f"{'the other' if each.permissions else 'the'} permissions of {each.name}"
-            for each in partial
-            if view.source == "zoho" or each.admin_reason != BUILTIN_REASON
-        )
+        names = [each.name for each in partial if view.source == "zoho" or each.admin_reason != BUILTIN_REASON]
+        return [f"the unlisted permissions of {listed(names, 10)}"] if names else []
 
     def wanted_for(self, plan: Plan) -> Wanted:
         read = {each.name for each in plan.live.profiles if each.permissions is not None} if plan.live else set()
