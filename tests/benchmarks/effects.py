@@ -1,6 +1,7 @@
 """What effects add to a plan: the processor time inside the code that works them out and words them, over the rest."""
 
 import json
+import os
 import random
 import re
 import subprocess
@@ -86,7 +87,7 @@ def _timed_command():
         setattr(module, name, timed(getattr(module, name)))
     assert main() == 2
     people = sum(len(each.subjects) for each in results["effects_of"].effects)
-    Path("timed.json").write_text(json.dumps([people, sum(spent), time.process_time() - sum(spent)]))
+    Path("timed.json").write_text(json.dumps([people, sum(spent), sum(os.times()[:4]) - sum(spent)]))
 
 
 if __name__ == "__main__":

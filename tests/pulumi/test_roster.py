@@ -33,6 +33,7 @@ def test_drift_shows_in_a_plain_preview_and_up_cures_it(tidy, project, open_proj
         ("CRITICAL", "unexpected-admin", "dara@example.com"),
         ("HIGH", "wrong-role", "bo@example.com"),
     ]
+    assert preview.text.index("1 person loses: admin rights") < preview.text.index("CRITICAL")
     assert "up: bo@example.com: role: Sales Manager -> Sales" in preview.text
     assert not tidy.writes
 

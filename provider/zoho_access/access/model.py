@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterable
 from functools import cache
 from typing import Any
 
-from msgspec.structs import replace
+from msgspec.structs import force_setattr, replace
 
 from zoho_access.kinds import KINDS
-from zoho_access.kinds.base.grants import ACCESS, ADMIN, UNLISTED, Access, Tokens
+from zoho_access.kinds.base.grants import ACCESS, ADMIN, UNLISTED, Access, Class, Tokens
 from zoho_access.kinds.base.kind import Kind
 from zoho_access.model.view import OrgView
 
@@ -31,7 +31,10 @@ def words_of(view: OrgView) -> list[str]:
 
 
 def with_access(view: OrgView) -> OrgView:
-    """The view with what each person can do. Each list of words is held once, however many people have it."""
+    """The view with what each person can do. Each list of words is held once, however many people have it.
+
+    Its people must be newly made: they are filled in where they are, since copying them would double the cost.
+    """
     access = access_of(view)
     by_kind = defaultdict(list)
     for token in [ACCESS, ADMIN, *(grant.gives for grant in access.grants)]:
@@ -45,9 +48,12 @@ def with_access(view: OrgView) -> OrgView:
     def places_of(bits: int) -> tuple[int, ...]:
         return tuple([places.setdefault(part, len(places)) for mask in masks if (part := bits & mask)])
 
-    lists = cache(lambda people: places_of(access.held_by(people).sure & words))
-    users = tuple([replace(person, access=lists(access.class_of(person))) for person in view.users])
-    return replace(view, users=users, access=tuple(tuple(sorted(access.tokens.among(bits))) for bits in places))
+    lists: dict[Class, tuple[int, ...]] = {}
+    for person, people in zip(view.users, map(access.class_of, view.users), strict=True):
+        if (found := lists.get(people)) is None:
+            found = lists[people] = places_of(access.held_by(people).sure & words)
+        force_setattr(person, "access", found)
+    return replace(view, access=tuple(tuple(sorted(access.tokens.among(bits))) for bits in places))
 
 
 def count_admins(view: OrgView) -> int:

@@ -218,7 +218,9 @@ class RoleKind(ObjectKind[DesiredRole, Role, Stored]):
         roles = view.roles or ()
         parents = {each.name: each.reports_to for each in roles}
         listed_keys = set(map(name_key, parents))
-        others = {*map(attrgetter("role"), view.users), *parents.values()}
+        others = set(parents.values())
+        if view.source == "file" or view.roles is None:  # Zoho's list has every role that somebody holds
+            others.update(map(attrgetter("role"), view.users))
         parents |= {name: None for name in sorted(filter(None, others)) if name_key(name) not in listed_keys}
         yield from placing_grants(self.noun, parents.items())
         for name in parents:

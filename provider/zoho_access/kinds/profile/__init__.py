@@ -256,8 +256,9 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
         return True
 
     def uncovered(self, view: OrgView) -> Iterable[str]:
-        held = {name_key(person.profile or "") for person in view.users if person.status != "inactive"}
-        partial = (each for each in view.profiles if not each.complete and name_key(each.name) in held)
+        partial = [each for each in view.profiles if not each.complete]
+        held = {name_key(name or "") for name in {person.profile for person in view.active}} if partial else ()
+        partial = [each for each in partial if name_key(each.name) in held]
         names = [each.name for each in partial if view.source == "zoho" or each.admin_reason != BUILTIN_REASON]
         return [f"the unlisted permissions of {listed(names, 10)}"] if names else []
 
