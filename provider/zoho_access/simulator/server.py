@@ -13,6 +13,7 @@ from urllib.parse import parse_qsl, unquote
 
 import msgspec
 
+from zoho_access.simulator import setup_screens
 from zoho_access.simulator.wire import Refusal, Reply, Request
 
 _HOST = "127.0.0.1"
@@ -88,7 +89,7 @@ class _Handler(BaseHTTPRequestHandler):
     def _parse(self, content: bytes) -> Request:
         path, _, query = self.path.partition("?")
         body: Any = None
-        if path.startswith("/oauth"):
+        if path.startswith(("/oauth", setup_screens.PREFIX)):
             body = dict(parse_qsl(content.decode(errors="replace")))
         else:
             with suppress(ValueError, RecursionError):

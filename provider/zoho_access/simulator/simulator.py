@@ -1,5 +1,6 @@
 """The simulator as its users hold it: start it, change it, break it, and see what it was asked."""
 
+import threading
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
 from typing import Any, Self
@@ -7,6 +8,7 @@ from typing import Any, Self
 import msgspec
 
 from zoho_access.model.errors import ZohoAccessError
+from zoho_access.simulator import setup_screens
 from zoho_access.simulator.accounts import CLIENT_ID, CLIENT_SECRET, REFRESH_TOKEN, Accounts
 from zoho_access.simulator.behaviour import behaviour_from
 from zoho_access.simulator.companies import example_company
@@ -18,7 +20,7 @@ from zoho_access.simulator.permissions import find_permission
 from zoho_access.simulator.rows import wire_row
 from zoho_access.simulator.server import Server
 from zoho_access.simulator.sharing_edits import SharingEdits
-from zoho_access.simulator.wire import Json, Reply
+from zoho_access.simulator.wire import Json, Reply, Request
 
 
 class Simulator(SharingEdits):
@@ -50,11 +52,16 @@ class Simulator(SharingEdits):
     def start(self) -> Self:
         if self._server is None:
             try:
-                self._server = Server(self._port, self._gateway.handle)
+                self._server = Server(self._port, self._handle)
             except (OSError, OverflowError) as error:
                 raise ZohoAccessError(f"The simulator cannot listen on port {self._port}: {error}") from None
             self._url = self._server.url
         return self
+
+    def _handle(self, request: Request, stopping: threading.Event) -> Reply:
+        if request.path.startswith(setup_screens.PREFIX):
+            return setup_screens.answer(self, request)
+        return self._gateway.handle(request, stopping)
 
     def stop(self) -> None:
         if self._server is not None:
