@@ -55,7 +55,8 @@ def _write_varied_org(folder, env):
     org["territories"] = [{"id": f"{20_000 + n}", "name": f"T{n}", "user_ids": []} for n in range(100)]
     org["territories_enabled"] = True
     for user in users[3:]:
-        user["role"] = {"id": chance.choice(roles)["id"]}
+        role = chance.choice(roles)
+        user["role"] = {"id": role["id"], "name": role["name"]}
         chance.choice(org["territories"])["user_ids"].append(user["id"])
     sources = ({"type": "roles", "source": {"id": each["id"]}, "subordinates": True} for each in roles[-50:])
     org["user_groups"] = [{"id": f"{30_000 + n}", "name": f"G{n}", "sources": [s]} for n, s in enumerate(sources)]
@@ -63,7 +64,9 @@ def _write_varied_org(folder, env):
     export = [PROGRAM, "export", "--snapshot", "org.json"]
     text = subprocess.run(export, cwd=folder, env=env, capture_output=True, text=True, check=True).stdout
     text = text.replace("Export_Leads: true", "Export_Leads: false", 1)
-    (folder / "access.yaml").write_text(re.sub(r"role: R[56],", "role: R7,", text))
+    text, moved = re.subn(r"role: R[56],", "role: R7,", text)
+    assert moved > USERS // 200
+    (folder / "access.yaml").write_text(text)
 
 
 def _timed_command():
