@@ -13,6 +13,7 @@ policies:
     Manage_Users: {roles: [CEO], users: [omar@example.com]}
   forbidden-permission-pairs:
     - [Manage_Users, Export_*]
+  max-sharing: {Deals: private, Contacts: public_read_only}
   max-elevation-days: 14
   required-meta: {value: [owner], severity: info} # reports without failing, until every entry has one
   max-invitation-days: 30

@@ -1,7 +1,15 @@
 """What each person can do, worked out one person at a time from the simulator's state, with none of the product."""
 
-SORTS = {"access", "admin", "permission", "role", "group", "territory"}  # of the words that it knows
+SORTS = {"access", "admin", "permission", "role", "group", "territory", "module", "sharing-rule", "field"}
 PREFIXES = {"roles": "role", "groups": "group", "territories": "territory"}
+PREFIXES |= {"default sharing": "module", "sharing rules": "sharing-rule", "field permissions": "field"}
+_ACTIONS = {
+    "public_read_only": ["read"],
+    "public_read_write": ["read", "write"],
+    "public": ["read", "write", "delete"],
+    "read_only": ["read"],
+    "read_write": ["read", "write"],
+}
 _ADMIN_PERMISSIONS = {"permission:Manage_Users", "permission:Manage_Roles", "permission:Manage_Profiles"}
 
 
@@ -27,7 +35,46 @@ def can(state, user, admin_profiles):
     for territory in state["territories"]:
         if territories & {territory["id"], *_above(state["territories"], territory["id"])}:
             words.add(f"territory:{territory['name']}")
-    return words | {f"group:{each['name']}" for each in state["user_groups"] if _is_in(state, each, user, territories)}
+    words |= {f"group:{each['name']}" for each in state["user_groups"] if _is_in(state, each, user, territories)}
+    return words | _of_records(state, user, profile)
+
+
+def _of_records(state, user, profile):
+    """Of fields, it knows only those of Contacts."""
+    barred = {each["name"].partition("_View_")[2] for each in profile["permissions_details"] if not each["enabled"]}
+    words = set()
+    for row in (each for each in state["data_sharing"] if each["module"]["api_name"] not in barred):
+        words |= {f"module:{row['module']['api_name']}:{action}" for action in _ACTIONS.get(row["share_type"], ())}
+    for rule in (each for each in state["sharing_rules"] if each["module"]["api_name"] not in barred):
+        if rule["status"] == "active" and _receives(state, rule, user):
+            words.add(f"sharing-rule:{rule['module']['api_name']}/{rule['name']}")
+    for field in state["fields"]["Contacts"] if "Contacts" not in barred else ():
+        held = next(each["permission_type"] for each in field["profiles"] if each["id"] == profile["id"])
+        words |= {f"field:Contacts.{field['api_name']}:{action}" for action in _ACTIONS.get(held, ())}
+    return words
+
+
+def _receives(state, rule, user):
+    to, own = rule["shared_to"], user["role"]["id"]
+    if to["type"] == "all_users":
+        return True
+    key = to["resource"]["id"]
+    if to["type"] == "roles":
+        direct, roles = own == key or (to["subordinates"] and key in _above(state["roles"], own)), [key]
+    else:
+        group = next(each for each in state["user_groups"] if each["id"] == key)
+        members = [
+            each
+            for each in state["users"]
+            if each["status"] == "active"
+            if _is_in(state, group, each, {t["id"] for t in state["territories"] if each["id"] in t["user_ids"]})
+        ]
+        direct, roles = user in members, [each["role"]["id"] for each in members]
+    return direct or (rule["superiors_allowed"] and any(own in _above(state["roles"], each) for each in roles))
+
+
+def is_known(word):
+    return word.partition(":")[0] in SORTS and (not word.startswith("field:") or word.startswith("field:Contacts."))
 
 
 def _above(tree, node_id):
@@ -64,6 +111,6 @@ def listed(effects):
     """The product's effects in the shape that `shifts` gives."""
     found = {}
     for each in effects:
-        gains, loses = ({w for w in words if w.partition(":")[0] in SORTS} for words in (each.gains, each.loses))
+        gains, loses = (set(filter(is_known, words)) for words in (each.gains, each.loses))
         found |= dict.fromkeys(each.subjects if gains or loses else (), (gains, loses))
     return found

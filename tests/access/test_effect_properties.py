@@ -81,7 +81,8 @@ def test_a_diff_is_the_difference_of_what_each_person_can_do(folder, seed):
 def test_rules_see_what_each_person_can_do(folder, seed):
     state = Simulator(nested_org(seed)).snapshot()
     (folder / "org.json").write_text(json.dumps(state))
-    write(folder, {"users": {"u0@example.com": {}}})
+    sections = {"sharing": {"Deals": {"rules": {}}}, "field_permissions": {"Contacts": {"Phone": {}}}}
+    write(folder, {"users": {"u0@example.com": {}}} | sections)
     live = check(snapshot="org.json").live
-    seen = {each.email: {w for w in live.can(each) if w.partition(":")[0] in naive.SORTS} for each in live.users}
+    seen = {each.email: set(filter(naive.is_known, live.can(each))) for each in live.users}
     assert seen == naive.everybody(state)

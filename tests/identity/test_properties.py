@@ -5,12 +5,14 @@ import random
 
 import pytest
 
-from tests.support.worlds import random_org
+from tests.support.worlds import DEFAULTS, FIELD_PERMISSIONS, random_org
 from zoho_access import apply_plan, check
 from zoho_access.access_file.export import export
 from zoho_access.engine.reading import everything, read_live
+from zoho_access.kinds.field import FIELD
 
-SEEDS = range(int(os.environ.get("SEEDS", 40)))
+SEEDS = range(int(os.environ.get("SEEDS", 42)))
+FIELDS_TOO = FIELD.wanted_in(["Contacts"])
 COLLECTIONS = {"role": "roles", "profile": "profiles", "group": "user_groups", "territory": "territories"}
 
 
@@ -62,7 +64,28 @@ def changes(chance, state):
         row = chance.choice([each for each in state["users"][2:] if each["status"] != "deleted"] or [None])
         return row is not None and row.update(status="disabled" if row["status"] == "active" else "active")
 
+    def another(row, key, values):
+        row[key] = chance.choice([each for each in values if each != row[key]])
+
+    def rule(**changed):
+        return bool(state["sharing_rules"]) and chance.choice(state["sharing_rules"]).update(changed)
+
+    def switch_rule(key, values):
+        return bool(state["sharing_rules"]) and another(chance.choice(state["sharing_rules"]), key, values)
+
+    new_rule = {"id": "97", "name": "New", "module": chance.choice(state["data_sharing"])["module"]}
+    new_rule |= dict.fromkeys(("shared_from", "shared_to"), {"type": "all_users"})
+    on_field = chance.choice(chance.choice(state["fields"]["Contacts"])["profiles"])
+
     return [
+        lambda: another(chance.choice(state["data_sharing"]), "share_type", [*DEFAULTS, "unheard_of"]),
+        lambda: state["sharing_rules"].append(new_rule),
+        lambda: switch_rule("status", ["active", "inactive"]),
+        lambda: switch_rule("permission_type", ["read_write_delete", "unheard_of"]),
+        lambda: switch_rule("superiors_allowed", [True, False]),
+        lambda: rule(criteria={"field": "Amount", "comparator": "unheard_of", "value": "1000"}),
+        lambda: rule(shared_to={"type": "territories", "resource": ref(territory)}),
+        lambda: another(on_field, "permission_type", [*FIELD_PERMISSIONS, "unheard_of"]),
         lambda: hold("role"),
         lambda: hold("profile"),
         status,
@@ -82,7 +105,7 @@ def changes(chance, state):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_after_export_any_change_to_access_is_drift(start_zoho, folder, seed):
     chance, zoho = random.Random(seed), start_zoho(random_org(seed))
-    (folder / "access.yaml").write_text(export(read_live(everything()), ids=seed % 2 == 0))
+    (folder / "access.yaml").write_text(export(read_live(everything() | FIELDS_TOO), ids=seed % 2 == 0))
     assert check().failing == []
     state = zoho.snapshot()
     options = changes(chance, state)
@@ -95,7 +118,7 @@ def test_after_export_any_change_to_access_is_drift(start_zoho, folder, seed):
 @pytest.mark.parametrize("seed", SEEDS[:15])
 def test_names_that_are_shuffled_in_zoho_are_only_renames(start_zoho, folder, impatient, seed):
     chance, zoho = random.Random(seed), start_zoho(random_org(seed))
-    (folder / "access.yaml").write_text(export(read_live(everything())))
+    (folder / "access.yaml").write_text(export(read_live(everything() | FIELDS_TOO)))
     before, state = check().live, zoho.snapshot()
     for noun, key in COLLECTIONS.items():
         names = [each["name"] for each in state[key] if each["name"] != "Administrator" and each.get("sources", True)]

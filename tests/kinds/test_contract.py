@@ -31,6 +31,9 @@ DRIFTS = {
         "user_groups", "Deal Desk", lambda group, id: group["sources"].append({"type": "users", "source": {"id": id}})
     ),
     "territory": editing("territories", "Europe", lambda territory, id: territory["user_ids"].append(id)),
+    "module": lambda zoho: zoho.set_sharing("Deals", "public"),
+    "sharing-rule": lambda zoho: zoho.edit_sharing_rule("Deals", "Won deals", status="inactive"),
+    "field": lambda zoho: zoho.set_field_permission("Contacts", "Phone", "Support Agent", "read_write"),
 }
 every_kind = pytest.mark.parametrize("noun", KINDS)
 
@@ -38,7 +41,7 @@ every_kind = pytest.mark.parametrize("noun", KINDS)
 @pytest.fixture
 def exported(start_zoho, cli):
     zoho = start_zoho(tidy_company())
-    cli("export", "--out", "access.yaml", expect=0)
+    cli("export", "--out", "access.yaml", "--field-permissions", "Contacts", expect=0)
     return zoho
 
 

@@ -12,6 +12,10 @@ PROFILES = ["Administrator", "Standard", *CUSTOM_PROFILES]
 GROUPS = ["Deals", "Voice"]
 TERRITORIES = ["Europe", "Asia"]
 SWITCHES = ["Manage_Users", "Export_Leads", "Export_Deals", "Import_Cases"]
+DEFAULTS = ["private", "public_read_only", "public_read_write", "public"]
+FIELD_PERMISSIONS = ["hidden", "read_only", "read_write"]
+FIELDS = ["Last_Name", "Email", "Phone"]  # of Contacts; the first is mandatory
+RULES = {"Big": 1000, "Huge": 9000}  # of Deals, each with its least amount
 
 
 def _some(chance, names, likelihood):
@@ -64,7 +68,7 @@ def random_org(seed):
     for user in users.values() if hierarchy == "Role_Hierarchy" else ():
         del user["Reporting_To"]
     edition = chance.choices(["enterprise", "zohooneenterprise"], [7, 1])[0]
-    return {
+    org = {
         "org": {
             "primary_email": EMAILS[0],
             "hierarchy_preferences": {"type": hierarchy},
@@ -86,6 +90,69 @@ def random_org(seed):
             {**_ref(name), "name": name, "user_ids": [*map(_id, _some(chance, users, 0.3))]} for name in TERRITORIES
         ],
     }
+    return org | _live_sharing(random.Random(f"sharing {seed}"), seed, org)
+
+
+def _rule_terms(seed, name):
+    """Whom a rule is for. The org and the file of one seed agree on it."""
+    chance = random.Random(f"rule {seed} {name}")
+    kind = chance.choice(["roles", "roles_and_subordinates", "groups", "all_users"])
+    return kind, chance.choice(GROUPS if kind == "groups" else ROLES), chance.random() < 0.4
+
+
+def _live_sharing(chance, seed, org):
+    rules, known = [], {each["name"] for each in org["roles"] + org["user_groups"]}
+    for number, (name, least) in enumerate(RULES.items()):
+        kind, party, superiors = _rule_terms(seed, name)
+        to = {"type": kind.partition("_and_")[0], "resource": {**_ref(party), "name": party}}
+        rule = {
+            "id": str(2000 + number),
+            "name": name,
+            "module": {"api_name": "Deals"},
+            "criteria": {"field": "Amount", "comparator": "greater_than", "value": str(least)},
+            "shared_to": {"type": kind} if kind == "all_users" else to | {"subordinates": "_and_" in kind},
+            "superiors_allowed": superiors,
+            "status": chance.choice(["active", "inactive"]),
+        }
+        rules += [rule] if party in known else []
+    fields = [
+        {
+            "api_name": name,
+            "system_mandatory": name == FIELDS[0],
+            "profiles": [
+                {"id": each["id"], "permission_type": chance.choice(FIELD_PERMISSIONS)}
+                for each in (org["profiles"][1:] if name != FIELDS[0] else ())
+            ],
+        }
+        for name in FIELDS
+    ]
+    for profile in _some(chance, org["profiles"][2:], 0.3):
+        for permission in (each for each in profile["permissions_details"] if each["name"].endswith("_Contacts")):
+            permission["enabled"] = False
+    modules = ("Contacts", "Deals", "Leads")
+    defaults = [{"module": {"api_name": name}, "share_type": chance.choice(DEFAULTS)} for name in modules]
+    return {"data_sharing": defaults, "sharing_rules": rules, "fields": {"Contacts": fields}}
+
+
+def _declared_sharing(seed):
+    chance, rules = random.Random(f"declared sharing {seed}"), {}
+    for name in _some(chance, RULES, 0.85):
+        kind, party, superiors = _rule_terms(seed, name)
+        rules[name] = {
+            "where": {"field": "Amount", "greater_than": RULES[name] + chance.choice([0, 0, 0, 1, -1])},
+            "to": kind if kind == "all_users" else {kind: party},
+            "superiors": superiors,
+            "active": chance.random() < 0.5,
+        }
+    fields = {
+        name: {profile: chance.choice(FIELD_PERMISSIONS) for profile in _some(chance, PROFILES[1:], 0.6)}
+        for name in FIELDS
+    }
+    sections = {
+        "sharing": {"Leads": chance.choice(DEFAULTS), "Deals": {"default": chance.choice(DEFAULTS), "rules": rules}},
+        "field_permissions": {"Contacts": fields},
+    }
+    return {section: sections[section] for section in _some(chance, sections, 0.6)}
 
 
 def random_behaviour(seed):
@@ -97,6 +164,8 @@ def random_behaviour(seed):
         "group_put": chance.choice(["merge", "replace", "overwrite"]),
         "include_types": chance.choice(["optional", "needed", "refused"]),
         "standard_profile": chance.choice(["editable", "editable", "locked"]),
+        "computation_calls": chance.choice([0, 1, 2]),
+        "computation_blocks": chance.choice(["module", "org"]),
     }
 
 
@@ -143,7 +212,7 @@ def random_file(seed):
         "groups": {name: _declared_members(chance, active) for name in GROUPS},
         "territories": {name: {"users": _some(chance, active, 0.3)} for name in TERRITORIES},
     }
-    return document | {section: sections[section] for section in _some(chance, sections, 0.7)}
+    return document | {section: sections[section] for section in _some(chance, sections, 0.7)} | _declared_sharing(seed)
 
 
 def _declared_user(chance, email, earlier, parents):

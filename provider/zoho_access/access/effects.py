@@ -46,11 +46,13 @@ class Difference:
             every if after.source == "zoho" else side.known | own for side in (self.before, self.after)
         )
         self._unlisted_then, self._unlisted_now = _unlisted(self.before), _unlisted(self.after)
+        reworded = [kind.reworded(before, after) for kind in KINDS.values()]
+        self._wider, self._narrower = (tokens.bits(word for each in reworded for word in each[side]) for side in (0, 1))
 
     @property
     def same_grants(self) -> bool:
         """If so, somebody who is as they were has no effects."""
-        return self.before.grants == self.after.grants
+        return self.before.grants == self.after.grants and not self._wider | self._narrower
 
     def effects(self, moves: Iterable[Move]) -> Effects:
         """A subject may have several moves, one for each day that matters."""
@@ -80,6 +82,7 @@ class Difference:
         words, said = self._words, self._words & self._said_then & self._said_now
         gains = now.sure & ~(then.possible if self._proven else then.sure) & words
         loses = then.sure & ~now.possible & words & (self._said_now if new else words)
+        gains, loses = gains | now.sure & self._wider, loses | then.sure & self._narrower
         if old is None or new is None:  # all that is open would be listed
             return _Shift(gains, loses, _newly_held(self._unlisted_now, then, now))
         if self._proven and not moved:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from functools import cache
+from itertools import groupby
 from typing import Any
 
 from msgspec.structs import force_setattr, replace
@@ -76,11 +77,18 @@ def plain(word: str) -> str:
     return kind.plain(word) if kind else word
 
 
+def phrases(words: Iterable[str]) -> list[str]:
+    """The same for words that are `in_order`. Those about one module or field share a phrase."""
+    groups = ((kind, list(group)) for kind, group in groupby(words, kind_giving))
+    return [phrase for kind, group in groups for phrase in (kind.phrases(group) if kind else map(plain, group))]
+
+
 def in_order(words: Iterable[str]) -> tuple[str, ...]:
     """As a reader should meet them: admin rights, access, then each sort with its weightiest first."""
 
     def place(word: str) -> tuple[object, ...]:
         kind = kind_giving(word)
-        return word != ADMIN, word != ACCESS, word.partition(":")[0], -kind.weight(word) if kind else 0, word
+        sort = word.startswith("field:"), word.partition(":")[0]  # fields are many, so they come last
+        return word != ADMIN, word != ACCESS, sort, -kind.weight(word) if kind else 0, word
 
     return tuple(sorted(words, key=place))

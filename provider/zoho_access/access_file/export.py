@@ -1,6 +1,6 @@
 """Writes the live org as an access file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from zoho_access.access_file.yaml.quoting import flow
 from zoho_access.kinds import OBJECT_KINDS
@@ -18,8 +18,11 @@ _WIDEST_LINE = 120
 def export(org: Org, *, ids: bool = True) -> str:
     """Sorted and stable, with each user on one line, so that a diff always shows whom it is about."""
     names = FileNames(org)
-    kinds = (kind for kind in OBJECT_KINDS.values() if kind.is_listed(org) and not kind.is_switched_off(org))
-    parts = [_heading(org, ids), _users(org, names, ids), *(_section(kind, names, ids) for kind in kinds)]
+    sections: dict[str, list[AnyKind]] = {}
+    for kind in (kind for kind in OBJECT_KINDS.values() if kind.is_listed(org) and not kind.is_switched_off(org)):
+        if kind.section_shape() or kind.section in sections:  # an inner kind cannot stand alone
+            sections.setdefault(kind.section, []).append(kind)
+    parts = [_heading(org, ids), _users(org, names, ids), *(_section(each, names, ids) for each in sections.values())]
     return "\n\n".join("\n".join(part) for part in parts) + "\n"
 
 
@@ -53,17 +56,33 @@ def _users(org: Org, names: FileNames, ids: bool) -> Iterator[str]:
             yield _comment(f"{user.email} (id {user.id}) shares that email with another user")
 
 
-def _section(kind: AnyKind, names: FileNames, ids: bool) -> Iterator[str]:
-    lines, written = [], {""}
-    for each in sorted(names.catalog(kind), key=lambda each: (name_key(each.name), each.name, each.id)):
-        if name_key(each.name) in written:
-            lines.append(_comment(f"'{each.name}' (id {each.id}) has no name of its own"))
-        else:
-            written.add(name_key(each.name))
-            values = pin(each.id, ids and "id" in kind.shape.keys) | kind.values(each, names)
-            lines += _entry(each.name.strip(), values, "  ")
-    yield f"{kind.plural}:" if len(written) > 1 else f"{kind.plural}: {{}}"
-    yield from lines
+def _section(kinds: list[AnyKind], names: FileNames, ids: bool) -> Iterator[str]:
+    tree: Values = {}
+    comments = []
+    for kind in kinds:
+        for keys in kind.lists_in(names.org):
+            _map_at(tree, keys)
+        written = {""}
+        for each in sorted(names.catalog(kind), key=lambda each: (name_key(each.name), each.name, each.id)):
+            *keys_above, key = kind.keys_to(each.name)
+            is_nameless = name_key(each.name) in written or not key.strip()
+            if reason := "has no name of its own" if is_nameless else kind.why_not_declarable(each):
+                comments.append(_comment(f"'{each.name}' (id {each.id}) {reason}"))
+            else:
+                written.add(name_key(each.name))
+                values = pin(each.id, ids and "id" in kind.shape.keys) | kind.values(each, names)
+                _map_at(tree, keys_above)[key.strip()] = values
+    for section, entries in tree.items():
+        yield f"{section}:" if entries else f"{section}: {{}}"
+        for name, value in entries.items():
+            yield from _entry(name, value, "  ")
+    yield from comments
+
+
+def _map_at(tree: Values, keys: Iterable[str]) -> Values:
+    for key in keys:
+        tree = tree.setdefault(key, {})
+    return tree
 
 
 def pin(zoho_id: str, wanted: bool) -> Values:

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from zoho_access.access_file.people import PEOPLE
 from zoho_access.kinds import KINDS, OBJECT_KINDS, RULES
+from zoho_access.kinds.module import DEFAULTS
 from zoho_access.kinds.user.keys import TEMPLATE, Users
 from zoho_access.model import scalars
 from zoho_access.model.desired import permission_key
@@ -106,6 +107,7 @@ def _policy(rule: str) -> Key:
         dict[str, list[str]]: MapOf(role, ListOf(profile)),
         list[dict[str, str]]: ListOf(pair, null_is_empty=False),
         dict[str, dict[str, list[str]]]: _HOLDERS,
+        dict[str, str]: MapOf(scalars.MODULE_NAME, choice(DEFAULTS.names)),
         list[tuple[str, str]]: ListOf(_TwoPermissions(), null_is_empty=False),
     }
     value = shapes[POLICY_SHAPES[rule]]
@@ -155,8 +157,9 @@ FILE = Record(
         "policies": Key(POLICIES, "The built-in rules to switch on."),
         "people": Key(PEOPLE, "How to read the staff list that --people names."),
         **{
-            kind.plural: Key(Section(name_of(kind.noun), kind.shape), kind.description)
+            kind.section: Key(shape, kind.description)
             for kind in OBJECT_KINDS.values()
+            if (shape := kind.section_shape())
         },
     }
 )

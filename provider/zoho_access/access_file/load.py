@@ -14,10 +14,12 @@ from zoho_access.kinds import OBJECT_KINDS
 from zoho_access.model.desired import Desired
 from zoho_access.model.errors import InputError, Problem
 from zoho_access.model.problems import NeedsPlacesError, Place, Problems, Renames, place_of, rename_key
+from zoho_access.model.shapes import spelling
 
 DEFAULT_FILE = "access.yaml"
 MOST_MEGABYTES = 64
 _IF_ABSENT = "Check the path, or start one with `zoho-access export --out access.yaml`."
+_NESTED_SECTIONS = {spelling(kind.section) for kind in OBJECT_KINDS.values() if kind.keys_to("")[2:]}
 _NO_USERS = "Declares no users. Add them under 'users', or start from what 'zoho-access export' writes."
 
 
@@ -136,7 +138,7 @@ def _read(sources: Mapping[str, bytes], problems: Problems) -> Desired:
 def _parse(name: str, data: bytes, problems: Problems, budget: tree.Budget) -> dict[str, object]:
     if len(data) > MOST_MEGABYTES * files.MEGABYTE:
         raise InputError.at(name, f"Is over the size limit of {MOST_MEGABYTES} MB. Is it the right file?")
-    root = tree.parse(files.decode(data, name).text, name, problems, budget)
+    root = tree.parse(files.decode(data, name).text, name, problems, budget, _NESTED_SECTIONS)
     if root is not None and not isinstance(root, dict):
         message = "Is not an access file: it should be a map, with the users under 'users:'."
         raise place_of(root).error(message)

@@ -61,8 +61,9 @@ class Merger:
             locations=self._locations(),
         )
         for kind in OBJECT_KINDS.values():
-            if any(kind.plural in document.values for document in self.documents):
-                entries = self._entries(kind.plural, f"The {kind.noun}")
+            is_written = any(kind.section in document.values for document in self.documents)
+            if is_written and (written := kind.entries_in(self._joined(kind.section))) is not None:
+                entries = self._once_each(written, f"The {kind.noun_in_words}", name_key)
                 kind.check(entries, self.problems)
                 check_identities(entries, self.problems)
                 desired = kind.with_declared(desired, tuple(_declared(kind, each) for each in entries))

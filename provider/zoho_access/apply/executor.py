@@ -79,7 +79,7 @@ class Executor:
             failed, self.halted = self._sender.send_round(waiting)
             for step, error in failed.items():
                 self.errors.setdefault(step.change.address, str(error))
-                self.org.failed.add(step.change.address)
+                step.record_failure(self.org)
             for step, error in failed.items():
                 if self.halted:
                     return
@@ -103,7 +103,7 @@ class Executor:
     def _hold_up(self, step: Step[Any], reason: str | None) -> bool:
         if reason:
             self.held_up[step.change.address] = reason
-            self.org.failed.add(step.change.address)
+            step.record_failure(self.org)
         return bool(reason)
 
     def _undo(self, change: Change) -> None:

@@ -28,7 +28,7 @@ class Applied(NamedTuple):
 
 def scopes_for(plan: Plan) -> tuple[str, ...]:
     """What the client-credentials grant must ask for."""
-    return scopes.for_changes(kind for kind in KINDS.values() if kind.writes(plan))
+    return scopes.for_changes((kind for kind in KINDS.values() if kind.writes(plan)), preflight.wanted_for(plan))
 
 
 def apply(

@@ -1,14 +1,17 @@
 """Opens a saved plan, and makes sure that each change is one that a plan can hold."""
 
 from pathlib import Path
+from typing import Any
 
 import msgspec
+from msgspec.structs import replace
 
 from zoho_access.json_files import decode_json, read_json
-from zoho_access.kinds import KINDS, kind_of
+from zoho_access.kinds import KINDS, OBJECT_KINDS, kind_of
 from zoho_access.model.errors import InputError
 from zoho_access.model.org import DATACENTERS
 from zoho_access.model.plan import Change, Plan, address
+from zoho_access.model.view import OrgView
 
 _CURE = "Make it again with `zoho-access plan --out`."
 
@@ -28,7 +31,19 @@ def load(path: Path) -> Plan:
             raise InputError.at(path, f"The change of {change.address} is damaged or was edited. {_CURE}")
         if written:
             seen.add(change.address)
-    return plan
+    try:
+        return replace(plan, desired=_typed(plan.desired), live=plan.live and _typed(plan.live))
+    except msgspec.ValidationError as error:
+        raise InputError.at(path, f"Is damaged or was edited: {error}. {_CURE}") from None
+
+
+def _typed(view: OrgView) -> OrgView:
+    """Only each kind knows the type of its part of `other`."""
+    types = {kind.plural: kind.view_type or Any for kind in OBJECT_KINDS.values()}
+    other = {
+        key: tuple(msgspec.convert(item, types.get(key, Any)) for item in items) for key, items in view.other.items()
+    }
+    return replace(view, other=other)
 
 
 def _is_consistent(change: Change) -> bool:

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from zoho_access.apply.read_back import ReadBack
+from zoho_access.apply.waiting import Waiting
 from zoho_access.kinds.base.steps import Cause, Step
 from zoho_access.kinds.base.working_org import WorkingOrg
 from zoho_access.model.errors import ZohoError
@@ -32,6 +33,7 @@ class Sender:
         self.not_refused: set[str] = set()  # the addresses with a write that Zoho took, or may have taken
         self._org, self._transport, self._reads, self._stop, self._on_sent = org, transport, reads, stop, on_sent
         self._retries: dict[Step[Any], RetryBudget] = defaultdict(partial(RetryBudget, transport.connection.timeout))
+        self._waiting = Waiting(org, transport, stop)
         self._unanswered = 0  # steps in a row
         self._zoho_answers = False  # until it does, at first and after a lost answer, one write goes at a time
 
@@ -40,7 +42,11 @@ class Sender:
 
         What is still to be sent, or is safe to send again, is left in `waiting`.
         """
+        self._waiting.until_ready(waiting[0])
         failed, lost, unconfirmed = self._send(waiting)
+        for step in [step for step, error in failed.items() if self._waiting.may_send_again(step, error)]:
+            del failed[step]
+            waiting.appendleft(step)
         if fatal := next((error for error in failed.values() if ends_all_writes(error)), None):
             return Round(failed, fatal)  # the last read tells what came of the lost ones
         pauses = {step: spawn(partial(self._retries[step].wait, fault)) for step, fault in lost.items()}
@@ -82,11 +88,11 @@ class Sender:
                     self._expect(step)
                     continue
                 self._unanswered = 0
-                if isinstance(answer, ZohoError):
+                if isinstance(answer, ZohoError) and answer.code not in step.done_codes:
                     refused[step] = answer
                     continue
                 admins = len(org.admin_ids)
-                step.record(org, answer)
+                step.record(org, answer if isinstance(answer, str) else "")
                 self._expect(step)
                 # An old admin goes only once the new one is there.
                 if step.is_read_back_at_once() or len(org.admin_ids) > admins:

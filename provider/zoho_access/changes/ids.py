@@ -41,6 +41,9 @@ def _references(plan: Plan) -> list[tuple[str, str]]:
             found.add((change.type, change.name))
         for key, noun in kind_of(change).named_in_values.items():
             value = after.get(key)
+            if isinstance(value, dict):
+                found.update((noun, name) for name in value)
+                continue
             names = set(value) ^ set((before or {}).get(key) or ()) if isinstance(value, list) else {value}
             found.update((noun, name) for name in names if name)
     return sorted(found)

@@ -22,7 +22,7 @@ from zoho_access.simulator import Simulator, example_access_file, example_compan
 from zoho_access.zoho.connection import Connection
 
 _LATER = (
-    "Later, somebody gives Dara another role in Zoho, and ticks one box on the profile Support Agent.\n"
+    "Later, somebody gives Dara another role, ticks one box on the profile Support Agent, and makes Deals public.\n"
     "From a snapshot before and one after, `zoho-access diff` says what that means:"
 )
 
@@ -59,6 +59,7 @@ def _a_quarter_later(zoho: Simulator) -> Diff:
     Path("before.json").write_text(json.dumps(zoho.snapshot()), encoding="utf-8")
     zoho.edit_user("dara@example.com", role="Sales Manager")
     zoho.set_permission("Support Agent", "Export_Leads", True)
+    zoho.set_sharing("Deals", "public_read_only")
     Path("after.json").write_text(json.dumps(zoho.snapshot()), encoding="utf-8")
     return diff("before.json", "after.json")
 

@@ -11,6 +11,7 @@ from zoho_access.engine.reading import open_transport
 from zoho_access.model.errors import ZohoAccessError, ZohoError
 from zoho_access.model.text import counted
 from zoho_access.report.terminal import Page
+from zoho_access.zoho import scopes
 from zoho_access.zoho.doctor import Doctor, Probe
 from zoho_access.zoho.doctor_report import DoctorReport
 
@@ -32,7 +33,7 @@ def doctor(out: Path | None) -> None:
       ZOHO_DATACENTER=eu zoho-access doctor
       zoho-access doctor --out doctor.json
     """
-    with open_transport(None) as transport:
+    with open_transport(None, None, scopes.FOR_PLAN) as transport:
         report = DoctorReport(transport) if out else None
         try:
             checkup = Doctor(transport)
@@ -55,9 +56,10 @@ def _show(probes: list[Probe], address: str, *, err: bool) -> None:
     page = Page(console.look(err=err))
     page.heading(f"Zoho CRM at {address}")
     page.gap()
+    width = max(len(probe.what) for probe in probes)
     for probe in probes:
         label, colour = ("ok", None) if probe.readable else ("GAP", "yellow")
-        page.add(f"{label:<4} {probe.what:<13} {probe.detail}", 0, 19, fg=colour)
+        page.add(f"{label:<4} {probe.what:<{width}} {probe.detail}", 0, width + 6, fg=colour)
     if users.readable:
         gaps = sum(not probe.readable for probe in others)
         page.heading(

@@ -22,11 +22,14 @@ To check for drift (reads only):
 To apply changes to users too:
 {users}
 
-To apply changes to roles, profiles and groups too:
+To apply changes to roles, profiles, groups, sharing and field permissions too:
 {settings}
 
 To change the members of territories too (these scopes also allow deleting users, which zoho-access never does):
 {everything}
+
+Unless your file has the sections sharing or field_permissions, you can leave out the scopes of data_sharing, fields
+and layouts. With fields.UPDATE a token can change all else about a field too, which zoho-access never does.
 """
 
 

@@ -13,6 +13,8 @@ from zoho_access.engine.judging import Terms
 from zoho_access.files import as_path, explained
 from zoho_access.model.dates import parse_day, today
 from zoho_access.model.findings import Severity
+from zoho_access.model.org import Wanted
+from zoho_access.model.scalars import is_api_name
 from zoho_access.policy.loading import load_rules
 
 
@@ -44,6 +46,15 @@ def _staff_lists(context: click.Context, parameter: click.Parameter, paths: tupl
     return StaffLists(paths)
 
 
+def _field_modules(context: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> Wanted:
+    from zoho_access.kinds.field import FIELD
+
+    names = [name.strip() for value in values for name in value.split(",")]
+    if wrong := [name for name in names if not is_api_name(name)]:
+        raise click.BadParameter(f"'{wrong[0]}' is not a module's API name, such as Contacts.")
+    return FIELD.wanted_in(names)
+
+
 def _field_names(context: click.Context, parameter: click.Parameter, names: tuple[str, ...]) -> tuple[str, ...]:
     for name in names:
         if not name.isprintable() or '"' in name or "\\" in name:
@@ -71,6 +82,13 @@ fields = click.option(
     multiple=True,
     callback=_field_names,
     help="Keep this user field too, by its API name. Repeatable.",
+)
+field_permissions = click.option(
+    "--field-permissions",
+    metavar="MODULE",
+    multiple=True,
+    callback=_field_modules,
+    help="Keep the field permissions of this module too, by its API name. Each costs a call. Repeatable.",
 )
 people = click.option(
     "--people",

@@ -9,7 +9,9 @@ from zoho_access.cli import console, options
 from zoho_access.cli.reports import refuse_to_overwrite
 from zoho_access.engine.reading import everything, open_transport
 from zoho_access.kinds import wanted_by
+from zoho_access.model.org import Wanted
 from zoho_access.model.text import counted
+from zoho_access.zoho import scopes
 from zoho_access.zoho.reader import read_parts, whole_org
 from zoho_access.zoho.snapshot import dump
 
@@ -18,10 +20,12 @@ from zoho_access.zoho.snapshot import dump
 @options.out
 @options.files
 @options.fields
-def snapshot(out: Path | None, files: tuple[Path, ...], fields: tuple[str, ...]) -> None:
+@options.field_permissions
+def snapshot(out: Path | None, files: tuple[Path, ...], fields: tuple[str, ...], field_permissions: Wanted) -> None:
     """Save the live org as JSON, for --snapshot and for simulate.
 
     Of each user it keeps only what a plan needs, and the fields that the access file declares, if there is one.
+    It keeps field permissions for the modules that the file or --field-permissions names.
 
     \b
     Examples:
@@ -30,9 +34,10 @@ def snapshot(out: Path | None, files: tuple[Path, ...], fields: tuple[str, ...])
     """
     desired = load(files) if options.was_given("files") or files[0].exists() else None
     refuse_to_overwrite(desired.files if desired else (), [out] if out else [])
-    wanted = everything({*fields, *(wanted_by(desired).fields if desired else ())})
+    declared = wanted_by(desired) if desired else Wanted()
+    wanted = everything({*fields, *declared.fields}) | Wanted(parts=declared.parts) | field_permissions
     with (
-        open_transport(None, desired.datacenter if desired else None) as transport,
+        open_transport(None, desired.datacenter if desired else None, scopes.for_reading(wanted)) as transport,
         console.progress("Reading users") as progress,
     ):
         reading, sections, users = read_parts(transport, lambda: wanted, progress)

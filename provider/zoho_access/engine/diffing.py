@@ -4,13 +4,14 @@ from collections import Counter
 from pathlib import Path
 
 from zoho_access.access.effects import Difference, moves_by_id
+from zoho_access.engine.reading import every_part
 from zoho_access.kinds import OBJECT_KINDS, with_names
 from zoho_access.kinds.base.comparison import Comparison
 from zoho_access.model.dates import today
 from zoho_access.model.desired import Desired
 from zoho_access.model.diff import Diff, Taken
 from zoho_access.model.errors import InputError
-from zoho_access.model.org import Org, Wanted
+from zoho_access.model.org import Org
 from zoho_access.plan.build import org_name
 from zoho_access.plan.views import live_view
 from zoho_access.zoho import snapshot
@@ -18,7 +19,7 @@ from zoho_access.zoho.reading import RENAMED_ADMIN, UNLISTED_USERS
 
 
 def diff(old_path: Path, new_path: Path) -> Diff:
-    old, new = orgs = [snapshot.load(path, Wanted()) for path in (old_path, new_path)]
+    old, new = orgs = [snapshot.load(path, every_part()) for path in (old_path, new_path)]
     _check_same_org(old, new, old_path, new_path)
     names = _shared_names(old, new)
     before, after = (live_view(Comparison(Desired(users=()), with_names(org, names), today())) for org in orgs)

@@ -11,7 +11,7 @@ from zoho_access.engine.loading import AccessFiles
 from zoho_access.kinds import OBJECT_KINDS, wanted_by
 from zoho_access.model.desired import Desired
 from zoho_access.model.errors import ZohoAccessError
-from zoho_access.model.org import Org, User, Wanted
+from zoho_access.model.org import EVERY_PART, Org, User, Wanted
 from zoho_access.zoho import scopes
 from zoho_access.zoho import snapshot as snapshots
 from zoho_access.zoho.connection import Connection
@@ -22,7 +22,7 @@ from zoho_access.zoho.users import Progress, UserReader
 
 
 def open_transport(
-    connection: Connection | None, datacenter: str | None = None, asked_scopes: tuple[str, ...] = scopes.FOR_PLAN
+    connection: Connection | None, datacenter: str | None = None, asked_scopes: tuple[str, ...] = scopes.USUAL
 ) -> Transport:
     """`datacenter` is the one that a file or a saved plan names. With no connection, the environment gives it."""
     return Transport(_placed(connection or Connection.from_env(), datacenter), asked_scopes)
@@ -38,10 +38,15 @@ def _placed(connection: Connection, datacenter: str | None) -> Connection:
 
 
 def everything(fields: Iterable[str] = ()) -> Wanted:
-    """All that the credentials can read."""
+    """All that the credentials can read, but for the kinds that are read in parts."""
     return Wanted(
         fields=frozenset(fields), all_profiles=True, optional=frozenset(kind.plural for kind in OBJECT_KINDS.values())
     )
+
+
+def every_part() -> Wanted:
+    """With all the parts that a snapshot has."""
+    return everything() | Wanted(parts=frozenset((kind.plural, EVERY_PART) for kind in OBJECT_KINDS.values()))
 
 
 def read_live(
@@ -54,7 +59,7 @@ def read_live(
 ) -> Org:
     if snapshot is not None:
         return snapshots.load(Path(snapshot), wanted)
-    with open_transport(connection, datacenter) as transport:
+    with open_transport(connection, datacenter, scopes.for_reading(wanted)) as transport:
         return read_org(transport, lambda: wanted, progress)
 
 
@@ -74,9 +79,12 @@ def read_both(
 def _read_together(files: AccessFiles, connection: Connection, progress: Progress | None) -> tuple[Desired, Org]:
     """Parses and imports while the network waits."""
     # Until the file is read, only the connection can say where the credentials may go.
-    desired = None if connection.datacenter and files.are_large else files.desired
+    # And the client-credentials grant must know from the file which scopes to ask for.
+    can_begin = connection.datacenter and (connection.refresh_token or connection.access_token)
+    desired = None if can_begin and files.are_large else files.desired
     wanted: Future[Wanted] = Future()
-    with open_transport(connection, desired.datacenter if desired else None) as transport:
+    asked = scopes.for_reading(wanted_by(desired)) if desired else scopes.USUAL
+    with open_transport(connection, desired.datacenter if desired else None, asked) as transport:
         org = spawn(lambda: read_org(transport, wanted.result, progress))
         try:
             desired = files.desired

@@ -4,12 +4,14 @@ from functools import reduce
 from operator import or_
 from typing import Any
 
-from zoho_access.kinds.base.identity import file_names
 from zoho_access.kinds.base.kind import Kind
 from zoho_access.kinds.base.object_kind import AnyKind
+from zoho_access.kinds.field import FIELD
 from zoho_access.kinds.group import GROUP
+from zoho_access.kinds.module import MODULE
 from zoho_access.kinds.profile import PROFILE
 from zoho_access.kinds.role import ROLE
+from zoho_access.kinds.sharing_rule import SHARING_RULE
 from zoho_access.kinds.territory import TERRITORY
 from zoho_access.kinds.user import USER
 from zoho_access.model.desired import Desired
@@ -36,7 +38,7 @@ def register(*kinds: AnyKind) -> None:
         RULES.update(kind.rules)
 
 
-register(ROLE, PROFILE, GROUP, TERRITORY)
+register(ROLE, PROFILE, GROUP, TERRITORY, MODULE, SHARING_RULE, FIELD)
 
 
 def kind_of(change: Change) -> Kind[Any]:
@@ -59,7 +61,7 @@ def wanted_by(desired: Desired) -> Wanted:
 def names_in_file(desired: Desired, org: Org) -> Names:
     """What the file calls each object that has another name in Zoho."""
     found = {
-        noun: file_names(kind.declared(desired) or (), kind.live(org) or ()) for noun, kind in OBJECT_KINDS.items()
+        noun: kind.file_names(kind.declared(desired) or (), kind.live(org) or ()) for noun, kind in OBJECT_KINDS.items()
     }
     return {noun: names for noun, names in found.items() if names}
 

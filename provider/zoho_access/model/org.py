@@ -22,6 +22,7 @@ USER_TYPES = (
     "ActiveConfirmedAdmins",
     "CurrentUser",
 )
+EVERY_PART = "*"  # among the parts that are wanted: all that a snapshot has
 ADMINISTRATOR = "administrator"  # the name key of the built-in profile, unless it is translated or renamed
 # Permission names are Zoho's, less the prefix Crm_Implied_.
 ADMIN_PERMISSIONS = ("Manage_Users", "Manage_Roles", "Manage_Profiles")
@@ -94,6 +95,7 @@ class Permission(Struct, frozen=True, kw_only=True):
     enabled: bool
     parent_ids: tuple[str, ...] = ()
     customizable: bool = True
+    module: str = ""  # where Zoho says which one it is about
 
 
 class Profile(ZohoObject, frozen=True, kw_only=True):
@@ -184,6 +186,10 @@ class Wanted(Struct, frozen=True, kw_only=True):
     all_profiles: bool = False
     required: frozenset[str] = frozenset()  # kinds by their plural, and "org"
     optional: frozenset[str] = frozenset()
+    parts: frozenset[tuple[str, str]] = frozenset()  # for a kind that is read in parts: its plural, and a part
+
+    def parts_of(self, plural: str) -> list[str]:
+        return sorted(part for kind, part in self.parts if kind == plural)
 
     def names_profile(self, profile_id: str, name: str) -> bool:
         return profile_id in self.profile_ids or name_key(name) in self.profile_names

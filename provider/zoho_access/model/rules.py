@@ -58,6 +58,7 @@ POLICY_RULES = rule_table(
         "forbidden-pairs": "A user holds a forbidden pair of role and profile",
         "permission-holders": "A user has a permission that is only for other roles or people",
         "forbidden-permission-pairs": "A user has two permissions that nobody may hold together",
+        "max-sharing": "A module's default sharing is wider than allowed",
         "max-elevation-days": "An elevation lasts longer than allowed",
     },
     medium={
@@ -78,6 +79,7 @@ POLICY_SHAPES: dict[str, Any] = {
     "forbidden-pairs": list[dict[str, str]],  # each {role: ..., profile: ...}
     "permission-holders": dict[str, dict[str, list[str]]],  # permission: {roles: ..., users: ...}
     "forbidden-permission-pairs": list[tuple[str, str]],
+    "max-sharing": dict[str, str],  # module: its widest default
     "max-elevation-days": int,
     "required-meta": list[str],
     "max-invitation-days": int,

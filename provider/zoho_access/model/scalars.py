@@ -14,6 +14,7 @@ _LONGEST_ADDRESS = 254
 _DOMAIN = r'[^@\s,;:<>"/*.]+(?:\.[^@\s,;:<>"/*.]+)+'
 _EMAIL = re.compile(rf'[^@\s,;:<>"*]+@{_DOMAIN}')
 _FIELD_NAME = "[A-Za-z][A-Za-z0-9_]*"
+_API_NAME = r"[\w$]+"
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _STANDARD_FIELDS = {
     spelling(name): name
@@ -66,6 +67,10 @@ def is_id(text: str) -> bool:
     return text.isascii() and text.isdigit()
 
 
+def is_api_name(text: str) -> bool:
+    return re.fullmatch(_API_NAME, text) is not None
+
+
 def is_field_name(text: str) -> bool:
     return re.fullmatch(_FIELD_NAME, text) is not None and spelling(text) not in _RESERVED_FIELDS
 
@@ -82,6 +87,12 @@ def _email(text: str) -> str:
 
 def _id(text: str) -> str:
     if not is_id(text):
+        raise ValueError
+    return text
+
+
+def _api_name(text: str) -> str:
+    if not is_api_name(text):
         raise ValueError
     return text
 
@@ -151,6 +162,9 @@ BOOLEAN = Scalar("true or false", {"enum": [True, False, *_BOOLEANS]}, _boolean)
 COUNT = Scalar("a whole number, 0 or more", {"type": "integer", "minimum": 0}, _count)
 PERCENT = Scalar("a number from 0 to 100", {"type": "number", "minimum": 0, "maximum": 100}, _percent)
 VERSION = Scalar("1", {"enum": [1, "1"]}, _version)
+_API_TEXT = {"type": "string", "pattern": r"^[^\s./]+$"}
+MODULE_NAME = Scalar("a module's API name, such as Deals or Sales_Orders", _API_TEXT, _api_name)
+MODULE_FIELD_NAME = Scalar("a field's API name, such as Phone or Annual_Revenue", _API_TEXT, _api_name)
 FIELD_NAME = Scalar(
     "a field's API name, such as city or Cost_Centre",
     {"pattern": f"^{_FIELD_NAME}$", "not": {"enum": [*_OWN_KEYS, *_ZOHO_ONLY]}},

@@ -6,13 +6,17 @@ from typing import Any, NamedTuple, Protocol
 
 from msgspec import Struct
 
-from zoho_access.model.problems import Problems, shown
+from zoho_access.model.problems import Problems, place_of, shown
 from zoho_access.model.text import did_you_mean, listed, name_key
 
 Schema = dict[str, Any]
 Values = dict[str, Any]  # in the words of the access file
 BROKEN = "(broken)"  # set in a record that lost a key to an error, so that no second error follows from the first
 _REFUSE: Any = object()
+
+
+class Whole(Values):
+    """For `accept`: a map that takes the place of the one that is written, where another sets only its own keys."""
 
 
 class InvalidError(Exception):
@@ -35,6 +39,11 @@ class Entry(Struct, gc=False):
     name: str
     node: Any  # what marks its place
     value: Any
+
+
+def inner_entry(outer: Entry, inner: Entry, name: str, value: Any) -> Entry:
+    """An entry that stands inside another, under its full name. An alias may have brought it, with no place."""
+    return Entry(name, inner.node if place_of(inner.node).file else outer.node, value)
 
 
 def spelling(word: str) -> str:
@@ -175,9 +184,9 @@ class Section(MapOf):
 class Record:
     """A map with known keys. It reads as a dict of those that are present, under their usual spelling."""
 
-    def __init__(self, keys: Mapping[str, Key], *, list_means: str = "") -> None:
+    def __init__(self, keys: Mapping[str, Key], *, list_means: str = "", text_means: str = "") -> None:
         self.keys = keys
-        self.list_means = list_means
+        self.list_means, self.text_means = list_means, text_means  # the key that a bare list or text stands for
         self._required = [name for name, key in keys.items() if key.required]
         self._readers = {name: key.shape.read for name, key in keys.items()}
         self._texts = {name for name, key in keys.items() if isinstance(key.shape, Scalar) and key.shape.convert is str}
@@ -194,6 +203,8 @@ class Record:
         if not isinstance(node, dict):
             if self.list_means and isinstance(node, list):
                 return {self.list_means: self._readers[self.list_means](node, problems)}
+            if self.text_means and isinstance(node, str):
+                return {self.text_means: self._readers[self.text_means](node, problems)}
             if node is not None:
                 raise expected(f"a map with keys such as '{next(iter(self.keys))}: ...'", node)
             node = {}
@@ -240,7 +251,7 @@ class Record:
             record |= {"type": "object", "required": self._required}
         if self.list_means:
             return {"anyOf": [record, {"type": "array", **self.keys[self.list_means].shape.schema()}]}
-        return record
+        return {"anyOf": [record, self.keys[self.text_means].shape.schema()]} if self.text_means else record
 
 
 def unique(names: Iterable[str]) -> tuple[str, ...]:

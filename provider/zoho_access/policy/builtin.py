@@ -7,11 +7,12 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from zoho_access.kinds.module import DEFAULTS, MODULE
 from zoho_access.model.admins import BUILTIN_REASON
 from zoho_access.model.desired import PolicySetting
 from zoho_access.model.findings import Finding
 from zoho_access.model.org import NotChecked
-from zoho_access.model.text import counted, listed, name_key
+from zoho_access.model.text import counted, did_you_mean, listed, name_key
 from zoho_access.model.view import OrgView, Person
 from zoho_access.policy.permissions import Permissions
 
@@ -121,6 +122,24 @@ class Builtin:
     def _unheard_of(self, permissions: Permissions) -> Outcomes:
         for pattern, hint in permissions.unheard_of():
             yield NotChecked(f"{self._setting.rule} for {pattern}", f"No profile has such a permission.{hint}")
+
+    def _max_sharing(self, caps: dict[str, str]) -> Outcomes:
+        modules = {name_key(each.name): each for each in MODULE.part_of(self._view)}
+        for name, cap in caps.items():
+            module = modules.get(name_key(name))
+            if module and module.default:
+                if DEFAULTS.may_exceed(module.default, cap):
+                    message = f"Its default sharing is {module.default}, and at most {cap} is allowed."
+                    found = self._violation(None, message, field="default", desired=cap, actual=module.default)
+                    yield replace(found, subject=MODULE.subject(module.name))
+            elif self._view.source == "file":
+                yield NotChecked(f"{self._setting.rule} for {name}", "The file does not settle its default sharing.")
+            else:  # a misspelt module must not pass for a private one
+                hint = "" if module else did_you_mean(name, (each.name for each in modules.values()))
+                message = f"Zoho sent no default sharing for a module '{name}', so it may exceed {cap}.{hint}"
+                yield replace(
+                    self._violation(None, message, field="default", desired=cap), subject=MODULE.subject(name)
+                )
 
     def _max_elevation_days(self, most: int) -> Outcomes:
         today = self._view.as_of

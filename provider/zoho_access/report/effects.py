@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from zoho_access.access.model import in_order, plain
+from zoho_access.access.model import in_order, phrases
 from zoho_access.kinds.base.grants import ACCESS, ADMIN, UNLISTED
 from zoho_access.model.diff import Diff
 from zoho_access.model.plan import Plan
@@ -41,19 +41,19 @@ class Line(NamedTuple):
 
     @property
     def phrases(self) -> list[str]:
-        return list(map(plain, self.words))
+        return phrases(self.words)
 
     @property
     def sentence(self) -> str:
         """'12 people gain: export leads, the records of Sales'. Each sort folds alone, and hides no other."""
-        phrases: list[str] = []
+        said: list[str] = []
         for sort, group in groupby(self.words, lambda word: word.partition(":")[0]):
-            words = list(group)
+            words = phrases(group)
             shown = words if len(words) <= _MOST_OF_A_SORT + 1 or sort == UNLISTED else words[:_MOST_OF_A_SORT]
-            phrases += map(plain, shown)
+            said += shown
             if more := len(words) - len(shown):
-                phrases.append(counted(more, f"more {sort.replace('-', ' ')}"))
-        return f"{self.lead}: {', '.join(phrases)}"
+                said.append(counted(more, f"more {sort.replace('-', ' ')}"))
+        return f"{self.lead}: {', '.join(said)}"
 
     @property
     def who(self) -> str:

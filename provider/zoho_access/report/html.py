@@ -13,6 +13,7 @@ from zoho_access.model.plan import Plan
 from zoho_access.model.text import counted, name_key, printable
 from zoho_access.report import effects, entries, outline, words
 from zoho_access.report.people import filtered_notice
+from zoho_access.report.sharing import sharing
 
 
 def render(plan: Plan) -> str:
@@ -27,6 +28,7 @@ def render(plan: Plan) -> str:
         script_hash=_hash(script),
         people={person.email: person for person in view.users},
         grid=outline.grid(view),
+        sharing=sharing(view),
         profile_named=lambda name: profiles.get(name_key(name or "")),
         days_left=lambda day: _days_left(day, plan.as_of),
     )

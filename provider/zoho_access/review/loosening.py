@@ -8,6 +8,7 @@ from typing import Any
 from msgspec.structs import asdict, replace
 
 from zoho_access.kinds import OBJECT_KINDS, finding
+from zoho_access.kinds.module import DEFAULTS
 from zoho_access.model.desired import Desired, permission_matches
 from zoho_access.model.findings import Finding, Location, Waiver
 from zoho_access.model.text import listed, name_key
@@ -73,12 +74,7 @@ def _weaker_value(rule: str, old: Any, new: Any) -> Iterator[str]:
         if new < old if rule.startswith("min") else new > old:
             yield f"The limit goes from {old:,} to {new:,}."
     elif rule == "role-profiles":
-        allowed = {name_key(role): profiles for role, profiles in new.items()}
-        for role, profiles in old.items():
-            if name_key(role) not in allowed:
-                yield f"The role {role} may now hold any profile."
-            elif more := _beyond(allowed[name_key(role)], profiles):
-                yield f"The role {role} may now also hold {more}."
+        yield from _more_profiles(old, new)
     elif rule == "forbidden-pairs":
         was, now = ([f"{pair['role']} with {pair['profile']}" for pair in pairs] for pairs in (old, new))
         if gone := _beyond(was, now):
@@ -87,11 +83,31 @@ def _weaker_value(rule: str, old: Any, new: Any) -> Iterator[str]:
         yield from _more_holders(old, new)
     elif rule == "forbidden-permission-pairs":
         yield from _fewer_pairs(old, new)
+    elif rule == "max-sharing":
+        yield from _higher_caps(old, new)
     elif rule == "required-meta":
         if keys := [key for key in old if key not in new]:
             yield f"No longer required: {listed(keys)}."
     elif domains := [domain for domain in new if domain not in old]:
         yield f"Now also allowed: {listed(domains, len(domains))}."
+
+
+def _more_profiles(old: dict[str, list[str]], new: dict[str, list[str]]) -> Iterator[str]:
+    allowed = {name_key(role): profiles for role, profiles in new.items()}
+    for role, profiles in old.items():
+        if name_key(role) not in allowed:
+            yield f"The role {role} may now hold any profile."
+        elif more := _beyond(allowed[name_key(role)], profiles):
+            yield f"The role {role} may now also hold {more}."
+
+
+def _higher_caps(old: dict[str, str], new: dict[str, str]) -> Iterator[str]:
+    caps = {name_key(module): cap for module, cap in new.items()}
+    for module, cap in old.items():
+        if name_key(module) not in caps:
+            yield f"The sharing of {module} is no longer capped."
+        elif DEFAULTS.may_exceed(caps[name_key(module)], cap):
+            yield f"The cap on {module} goes from {cap} to {caps[name_key(module)]}."
 
 
 def _more_holders(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
@@ -179,9 +195,15 @@ def _reach(before: Desired, after: Desired) -> Iterator[Finding]:
 
 def _sections(before: Desired, after: Desired) -> Iterator[Finding]:
     for kind in OBJECT_KINDS.values():
-        if kind.declared(before) is not None and kind.declared(after) is None:
-            message = f"The section is removed, so {kind.plural} are no longer checked."
-            yield _loosened(f"section:{kind.plural}", message, None)
+        # For a kind that stands inside another's entries, those say what is no longer checked.
+        has_section, is_gone = kind.section_shape() is not None, kind.declared(after) is None
+        if has_section and is_gone and kind.declared(before) is not None:
+            what = kind.section.replace("_", " ")
+            message = f"The section is removed, so {what} {'are' if what.endswith('s') else 'is'} no longer checked."
+            yield _loosened(f"section:{kind.section}", message, None)
         for old, new in paired_entries(kind, before, after):
+            if new is None and has_section and not is_gone and not kind.lists_all(after, old.name):
+                message = "Is no longer declared, so whatever Zoho gives will pass."
+                yield _loosened(kind.subject(old.name), message, kind.list_location(after, old.name))
             if old and new and (dropped := list(kind.no_longer_checked(old, new))):
                 yield _loosened(kind.subject(new.name), f"No longer checked: {listed(dropped, 20)}.", new.location)

@@ -21,7 +21,8 @@ def object_changes(before: Desired, after: Desired, day: date) -> Iterator[Acces
         for old, new in paired_entries(kind, before, after):
             if new is None:
                 message = "Is no longer declared. It stays in Zoho, where it will be reported as unexpected."
-                yield AccessChange(kind="change", subject=kind.subject(old.name), message=message)
+                if kind.lists_all(after, old.name):
+                    yield AccessChange(kind="change", subject=kind.subject(old.name), message=message)
                 continue
             changes = [*_identity_changes(kind, old, new, revisions), *kind.access_changes(old, new, revisions)]
             if not (changes or old):
@@ -47,10 +48,10 @@ def _identity_changes(
     """The file cannot show what an id or a former name stands for, so a reviewer is told of each new one."""
     reach = f"Whatever that one gives goes to {revisions.held_by(kind, [new.name])}."
     if new.id and old and old.id and old.id != new.id:
-        yield "gain", f"Stands for another {kind.noun} in Zoho: id {new.id}, and no longer {old.id}. {reach}"
+        yield "gain", f"Stands for another {kind.noun_in_words} in Zoho: id {new.id}, and no longer {old.id}. {reach}"
     elif new.id and old and not old.id:
-        yield "change", f"Is tied to the {kind.noun} with the id {new.id}, whatever Zoho calls that."
+        yield "change", f"Is tied to the {kind.noun_in_words} with the id {new.id}, whatever Zoho calls that."
     elif old and old.id and not new.id:
         yield "change", f"Is no longer tied to the id {old.id}, and goes by its name."
     if new.was and old is None:
-        yield "gain", f"Takes over the {kind.noun} that Zoho calls {new.was}. {reach}"
+        yield "gain", f"Takes over the {kind.noun_in_words} that Zoho calls {new.was}. {reach}"

@@ -42,9 +42,8 @@ class Doctor:
             self._try("token's user", self._caller, "Apply cannot protect them")
         self._try("org", self._org, "The file cannot pin its org, and apply cannot demote an Administrator")
         for kind in OBJECT_KINDS.values():
-            self._try(
-                kind.plural, partial(self._objects, kind), kind.without_it or f"The file cannot declare {kind.plural}"
-            )
+            what = kind.plural.replace("_", " ")
+            self._try(what, partial(self._objects, kind), kind.without_it or f"The file cannot declare {what}")
         self._try("licences", self._licences, "Free licences are estimated from the org")
 
     def _try(self, what: str, read: Callable[[], str], loss: str) -> bool:
@@ -74,14 +73,16 @@ class Doctor:
         )
 
     def _objects(self, kind: AnyKind) -> str:
+        wanted = Wanted(all_profiles=True, parts=frozenset([(kind.plural, kind.sample_part)]))
         with Workers(MOST_CONNECTIONS) as workers:
-            reader = OrgReader(self._transport, workers, lambda: Wanted(all_profiles=True))
+            reader = OrgReader(self._transport, workers, lambda: wanted)
             org = kind.parse(kind.read(reader), Org(users=()))
         if gap := next(iter((*reader.gaps, *org.not_checked)), None):
             raise ZohoError(f"The {gap.what} cannot all be checked. {gap.reason}")
-        return (
-            "switched off in this org" if kind.is_switched_off(org) else counted(len(kind.live(org) or ()), kind.noun)
-        )
+        if kind.is_switched_off(org):
+            return "switched off in this org"
+        found = counted(len(kind.live(org) or ()), kind.noun_in_words)
+        return f"{found} in {kind.sample_part}" if kind.sample_part else found
 
     def _licences(self) -> str:
         if (free := free_licences(self._transport)) is None:

@@ -9,8 +9,8 @@ from zoho_access.model.org import USER_TYPES
 OTHER = "<other>"
 
 _ADDRESSES = """
-    __features actions associated_groups count data_sharing fields modules org profiles roles rules settings sources
-    territories user_groups user_licenses users
+    __features actions associated_groups count data_sharing fields layouts modules org profiles roles rules settings
+    sources summary territories user_groups user_licenses users
     ids include include_lite_users include_types module page per_page type
 """
 _EVERY_REPLY = """
@@ -39,13 +39,14 @@ _SETTINGS = """
 _SHARING = """
     comparator criteria custom_field data_type field group group_operator match_limit_exceeded public_in_portals
     read_only resource rule_computation_running share_type shared_from shared_to sharing_rules superiors_allowed
-    system_mandatory value
+    system_mandatory value allowed_permissions_to_update crypt field_label field_read_only private required
+    rule_computation_status rule_count sharing_rules_summary visible
 """
 _PARTS_OF_CODES = """
     ACCESS ALLOWED API AUTHENTICATION AUTHORIZATION CLIENT CODE DATA DENIED DISABLED DISCRETE ENABLED ERROR EXCEEDED
     FAILED FAILURE FEATURE FORBIDDEN FOUND INFO INTERNAL INVALID LICENSE LIMIT MANDATORY MANY MATCHED METHOD MISMATCH
     MISSING MODULE NO NOT OAUTH OAUTHTOKEN ORG PAGINATION PARAM PATTERN PERMISSION REQUEST REQUESTS REQUIRED SCOPE
-    SECRET SERVER SUPPORTED TERRITORY TIMEOUT TOKEN TOO URL VERSION
+    CANNOT OPERATION PROCESS SECRET SERVER SUPPORTED TERRITORY TIMEOUT TOKEN TOO URL VERSION
 """
 _WORDS = frozenset((_ADDRESSES + _EVERY_REPLY + _USERS + _ORG + _SETTINGS + _SHARING).split()) | {*USER_TYPES, "true"}
 _CODE_PARTS = frozenset(_PARTS_OF_CODES.split())

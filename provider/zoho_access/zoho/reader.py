@@ -105,8 +105,7 @@ class OrgReader(Reader):
         wait([org])
         current = submit(partial(self._user_rows, "CurrentUser"))
         licences = submit(partial(free_licences, transport))
-        asked = self._wanted().required | self._wanted().optional
-        others = [kind for kind in OBJECT_KINDS.values() if kind.plural in asked and kind not in reads]
+        others = [kind for kind in OBJECT_KINDS.values() if kind.is_wanted(self._wanted()) and kind not in reads]
         reads |= {kind: spawn(partial(kind.read, self)) for kind in others}
 
         users = self._users.result()

@@ -22,6 +22,7 @@ _CURES = {
     "UNAPPROVABLE": "Add the user in the Zoho One or CRM Plus admin panel.",
     "FEATURE_NOT_ENABLED": "Switch the feature on in Zoho, or take it out of the access file.",
     "CONFLICTING_DATA_FOUND": "A manager's role must be the same as their reports' or above it.",
+    "CANNOT_PROCESS": "Zoho is still working out an earlier change to sharing. Run apply again when it has finished.",
     "INVALID_URL_PATTERN": "Check ZOHO_API_VERSION and any ZOHO_API_URL.",
 }
 
@@ -96,4 +97,6 @@ def _diagnose(item: Item, response: Response, connection: Connection, scope: str
     if item.code in FORBIDDEN:
         permission = needs.strip("[]'").replace("Crm_Implied_", "") or "API access or the permission for this"
         return item.code, f"The profile of the token's user lacks {permission}. Sign in as an administrator."
+    if "mandatory field" in words and "permission" in words:  # its code is not published
+        return item.code, "A layout requires this field. Make it optional there, or give the profile read_write."
     return item.code, _CURES.get(item.code, "")

@@ -5,19 +5,25 @@ from typing import Any
 
 from zoho_access.kinds import KINDS, USER
 from zoho_access.kinds.base.kind import Kind
+from zoho_access.model.org import Wanted
 
 ORG = "ZohoCRM.org.READ"
 LICENCES = "ZohoCRM.features.READ"
 
 
-def for_changes(kinds: Iterable[Kind[Any]]) -> tuple[str, ...]:
-    """To read everything, and to write these kinds and no other."""
+def for_changes(kinds: Iterable[Kind[Any]], wanted: Wanted | None = None) -> tuple[str, ...]:
+    """To write these kinds and no other, and to read all but the kinds on request that `wanted` leaves out."""
+    read = (kind for kind in KINDS.values() if wanted is None or not kind.on_request or kind.is_wanted(wanted))
+    reads = (scope for kind in read for scope in (kind.scopes.read, *kind.scopes.helpful))
     writes = (scope for kind in kinds for scope in (*kind.scopes.create, *kind.scopes.update))
-    return tuple(
-        dict.fromkeys([USER.scopes.read, ORG, *(kind.scopes.read for kind in KINDS.values()), LICENCES, *writes])
-    )
+    return tuple(dict.fromkeys([USER.scopes.read, ORG, *reads, LICENCES, *writes]))
 
 
+def for_reading(wanted: Wanted) -> tuple[str, ...]:
+    return for_changes((), wanted)
+
+
+USUAL = for_reading(Wanted())
 FOR_PLAN = for_changes(())
 FOR_USER_CHANGES = for_changes([USER])
 FOR_SETTINGS_CHANGES = for_changes(kind for kind in KINDS.values() if not kind.scopes.allow_deleting)

@@ -15,6 +15,7 @@ from zoho_access.model.wire import Info
 from zoho_access.zoho import scopes
 from zoho_access.zoho.reading import ORG_IDENTITY, RENAMED_ADMIN, UNLISTED_USERS, Reading, Sections, to_org
 
+_SAVER = "`zoho-access snapshot` saves it"
 _CURE = "Take one with `zoho-access snapshot`, or save Zoho's reply to Get Users unchanged."
 
 
@@ -37,7 +38,8 @@ def load(path: Path, wanted: Wanted) -> Org:
     # Each kind has keys of its own at the top, and none needs the users, who are most of the file.
     rest = msgspec.json.encode(msgspec.json.decode(data, type=dict[str, msgspec.Raw]) | {"users": None})
     sections = {
-        noun: decode_json(rest, kind.stored, path, what="a snapshot", cure=_CURE) for noun, kind in OBJECT_KINDS.items()
+        noun: kind.narrowed(decode_json(rest, kind.stored, path, what="a snapshot", cure=_CURE), wanted)
+        for noun, kind in OBJECT_KINDS.items()
     }
     users = to_users(snapshot.users, data, wanted.fields)
     _check_whole(snapshot, path)
@@ -65,13 +67,19 @@ def _gaps(org: Org, wanted: Wanted, path: Path) -> tuple[NotChecked, ...]:
     """What the snapshot lacks, judged by its content: a hand-trimmed one says nothing about that itself."""
     reasons = {gap.what: gap.reason for gap in org.not_checked}
     gaps = [gap for gap in org.not_checked if gap.what == UNLISTED_USERS]
-    absent = [] if org.info else [("org", ORG_IDENTITY, scopes.ORG, True)]
+    absent = [] if org.info else [("org", ORG_IDENTITY, _SAVER, scopes.ORG, True)]
     kinds = OBJECT_KINDS.values()
-    absent += [
-        (each.plural, each.gap_name, each.scopes.read, each.always_read) for each in kinds if not each.is_listed(org)
-    ]
-    for part, what, scope, always_wanted in absent:
-        reason = reasons.get(what) or f"Not in the snapshot. `zoho-access snapshot` saves it, with the scope {scope}."
+    for each in kinds:
+        if each.sample_part:
+            saver = (
+                f"`zoho-access snapshot` saves it when it is given the access file or --{each.plural.replace('_', '-')}"
+            )
+            lacking = (f"{each.gap_name} of {part}" for part in each.parts_lacking(org, wanted))
+            absent += ((each.plural, what, saver, each.scopes.read, False) for what in lacking)
+        elif not each.is_listed(org):
+            absent.append((each.plural, each.gap_name, _SAVER, each.scopes.read, each.always_read))
+    for part, what, saver, scope, always_wanted in absent:
+        reason = reasons.get(what) or f"Not in the snapshot. {saver}, with the scope {scope}."
         if part in wanted.required:
             raise InputError.at(path, f"Lacks the {what}, which this run depends on. {reason}")
         if always_wanted or part in wanted.optional:

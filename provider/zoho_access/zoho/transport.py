@@ -34,7 +34,7 @@ class Reply(NamedTuple, Generic[_Shape]):
 
 
 class Transport:
-    def __init__(self, connection: Connection, asked_scopes: tuple[str, ...] = scopes.FOR_PLAN) -> None:
+    def __init__(self, connection: Connection, asked_scopes: tuple[str, ...] = scopes.USUAL) -> None:
         """`asked_scopes` matter only to the client-credentials grant; other tokens come with theirs."""
         self.connection = connection
         self.gate = ConcurrencyLimit(_LEAST_CONCURRENCY)

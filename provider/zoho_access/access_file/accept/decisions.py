@@ -18,7 +18,7 @@ from zoho_access.model.org import ADMIN_PERMISSIONS, ADMINISTRATOR, Org, User
 from zoho_access.model.plan import Plan
 from zoho_access.model.problems import rename_key
 from zoho_access.model.scalars import is_email
-from zoho_access.model.shapes import Values
+from zoho_access.model.shapes import Values, Whole
 from zoho_access.model.text import listed, name_key
 
 
@@ -121,7 +121,7 @@ class Decisions:
         return not self._named or self.is_named(subject)
 
     def _accept(self, update: Update, findings: Sequence[Finding]) -> None:
-        if update.values != {} or update.before is None:
+        if update.values != {} or update.before is None or isinstance(update.values, Whole):
             self.updates.append(update)
             self.answered += findings
 
@@ -213,11 +213,13 @@ class Decisions:
         key, subject = entry_key(kind.plural, name), findings[0].subject
         declared, live = self._declared.get(key), self._objects.get(key)
         if live is None:
-            if declared:
+            if declared and (why := kind.held_back_from_removal(declared, self._desired, named=self.is_named(subject))):
+                self._hold(subject, why)
+            elif declared:
                 self._accept(Update(kind.plural, declared.name, declared, None), findings)
             return
-        if declared is None and live.renamed_from is not None:
-            return  # another entry has its name
+        if (declared is None and live.renamed_from is not None) or kind.why_not_declarable(live):
+            return  # another entry has its name, or the file cannot say what it holds
         if declared and declared.id not in (None, live.id):
             self._repin(kind, declared, live.id, [each for each in findings if each.field == "id"], subject)
             return
@@ -229,7 +231,7 @@ class Decisions:
             self._hold(subject, held_back)
         if values is not None:
             self._accept(Update(kind.plural, (declared or live).name.strip(), declared, values), answered)
-            if any(map(values.get("permissions", {}).get, ADMIN_PERMISSIONS)):
+            if kind is PROFILE and any(map(values.get("permissions", {}).get, ADMIN_PERMISSIONS)):
                 self._updated_profiles.add(name_key(name))
 
     def _repin(self, kind: AnyKind, declared: Any, live_id: str, findings: list[Finding], subject: str) -> None:

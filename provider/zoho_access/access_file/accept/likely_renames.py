@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from zoho_access.kinds import KINDS
+from zoho_access.kinds.base.likeness import ways_out_of
 from zoho_access.model.findings import Finding
 from zoho_access.model.problems import rename_key
 
@@ -19,23 +20,17 @@ class LikelyRenames:
     def held_back(self) -> Iterator[tuple[str, str, str]]:
         """The two subjects of each, and what completes "Accepting it would"."""
         for each in self._findings:
-            name, other = each.desired, each.actual or ""
-            reason = (
-                f"take {name} and {other} for two, and they look like one that was renamed. "
-                f"If they are one, add 'was: {other}' to {name}. If they are two, give {other} an entry too"
-            )
-            yield each.subject, KINDS[_noun(each.subject)].subject(other), reason
+            kind, name, other = KINDS[_noun(each.subject)], each.desired or "", each.actual or ""
+            reason = f"take {name} and {other} for two, and they look like one that was renamed."
+            yield each.subject, kind.subject(other), f"{reason} {ways_out_of(kind, name, other)}"
 
     def touch(self, finding: Finding) -> bool:
         """Whether it is about one of them, or names one as a value."""
         if not self._names:
             return False
         kind = KINDS[_noun(finding.subject)]
-        noun = kind.named_in_values.get(finding.field or "", "")
         own = rename_key(kind.noun, finding.subject.removeprefix(kind.subject("")))
-        return not self._names.isdisjoint(
-            [own, *(rename_key(noun, name or "") for name in (finding.desired, finding.actual))]
-        )
+        return not self._names.isdisjoint([own, *(rename_key(*each) for each in kind.named_by(finding))])
 
 
 def _noun(subject: str) -> str:

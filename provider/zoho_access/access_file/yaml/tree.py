@@ -1,6 +1,6 @@
 """Builds dicts, lists, text and None from YAML's event stream. It never guesses a type: the shapes give those."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import chain, islice
 from sys import intern
 from typing import Any, TypeVar
@@ -11,6 +11,7 @@ from yaml import AliasEvent, DocumentStartEvent, MappingEndEvent, MappingStartEv
 from zoho_access.access_file.yaml import source
 from zoho_access.model.errors import InputError
 from zoho_access.model.problems import Flag, Items, Map, NeedsPlacesError, Place, Problems, Text, shown
+from zoho_access.model.shapes import spelling
 from zoho_access.model.text import did_you_mean
 
 MOST_NESTING = 40
@@ -59,11 +60,14 @@ class Budget:
             raise place.error(message)
 
 
-def parse(text: str, name: str, problems: Problems, budget: Budget) -> Any:
-    """The file's one document. Raises InputError for a fault past which nothing can be read."""
+def parse(text: str, name: str, problems: Problems, budget: Budget, nested: Container[str] = ()) -> Any:
+    """The file's one document. Raises InputError for a fault past which nothing can be read.
+
+    `nested` holds the spellings of the sections whose entries lie deeper than usual, and so keep every place.
+    """
     text = source.prepared(text, name)
     try:
-        return _Builder(text, name, problems, budget).document()
+        return _Builder(text, name, problems, budget, nested).document()
     except (yaml.YAMLError, ValueError, OverflowError) as error:  # the pure parser lets a bad \U escape through
         if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark and "nesting depth" in str(error):
             # Newer releases of libyaml look ahead, and notice first.
@@ -72,8 +76,9 @@ def parse(text: str, name: str, problems: Problems, budget: Budget) -> Any:
 
 
 class _Builder:
-    def __init__(self, text: str, name: str, problems: Problems, budget: Budget) -> None:
+    def __init__(self, text: str, name: str, problems: Problems, budget: Budget, nested: Container[str]) -> None:
         self.name = name
+        self.nested = nested
         self.problems = problems
         self.budget = budget
         self.events = chain(islice(source.events(text), MOST_VALUES), self.too_many())
@@ -152,7 +157,7 @@ class _Builder:
                 if value in _SPECIAL:
                     value = self.scalar(event, depth + 1)
             else:
-                value = self.node(event, depth + 1)
+                value = self.node(event, depth + 1) if depth else self.section(key, event)
             if key in found:
                 repeats.append(key)
             else:
@@ -164,6 +169,13 @@ class _Builder:
         for other in merged:
             found.update({key: value for key, value in other.items() if key not in found})
         return found
+
+    def section(self, key: str, event: Any) -> Any:
+        usual = self.placed_depth
+        self.placed_depth = MOST_NESTING + 1 if spelling(key) in self.nested else usual
+        value = self.node(event, 1)
+        self.placed_depth = usual
+        return value
 
     def report_repeats(self, repeats: list[str], found: dict[str, Any]) -> None:
         firsts = {key: key for key in found}

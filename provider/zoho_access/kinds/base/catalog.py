@@ -83,12 +83,13 @@ class Catalog(Generic[Live]):
 
     def absence(self, name: str) -> str:
         """Why `named` finds nothing."""
+        noun = self.noun.replace("-", " ")
         if name_key(name) in self._ids_by_key:
-            return f"Several {plural_of(self.noun)} in Zoho are named like '{name}'. Rename one."
+            return f"Several {plural_of(noun)} in Zoho are named like '{name}'. Rename one."
         if (hint := self._hints.get(name)) is None:
             hint = self._hints[name] = did_you_mean(name, (each.name for each in self))
         if self.complete:
-            return f"Zoho has no {self.noun} '{name}'.{hint}"
+            return f"Zoho has no {noun} '{name}'.{hint}"
         return f"Nobody holds a {self.noun} '{name}', and the list of {plural_of(self.noun)} was not read.{hint}"
 
 

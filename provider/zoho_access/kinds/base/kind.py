@@ -25,6 +25,7 @@ class Scopes(NamedTuple):
     read: str
     create: tuple[str, ...]
     update: tuple[str, ...]
+    helpful: tuple[str, ...] = ()  # to read what makes a plan better, and is passed over when it is refused
 
     @property
     def allow_deleting(self) -> bool:
@@ -55,6 +56,16 @@ class Kind(Protocol[Live]):
     named_in_values: Mapping[str, str] = {}  # by key of a change, the kind that its value names
     named_in_actual: Mapping[str, Sequence[str]] = {}  # by rule, the kinds that a finding's `actual` may name
 
+    on_request: bool = False  # its scope is asked for, and its part of a snapshot used, only by a run that wants it
+
+    @property
+    def noun_in_words(self) -> str:
+        return self.noun.replace("-", " ")
+
+    def own_name(self, name: str) -> str:
+        """As the key of its entry has it, without what holds the entry."""
+        return name
+
     def subject(self, name: str) -> str:
         return f"{self.noun}:{name}"
 
@@ -62,6 +73,14 @@ class Kind(Protocol[Live]):
         return finding_of(
             self.rules if rule in self.rules else NAME_RULES, rule, self.subject(name), message, **details
         )
+
+    def named_by(self, finding: Finding) -> Iterable[tuple[str, str]]:
+        """The kind and name of each object that one of its findings has as a value."""
+        noun = self.named_in_values.get(finding.field or "", "")
+        return ((noun, name or "") for name in (finding.desired, finding.actual))
+
+    def is_wanted(self, wanted: Wanted) -> bool:
+        return self.plural in wanted.required or self.plural in wanted.optional
 
     def writes(self, plan: Plan) -> list[Change]:
         return [change for change in plan.writes if change.type == self.noun]
@@ -100,6 +119,10 @@ class Kind(Protocol[Live]):
         """One of its words, to follow "12 people gain:"."""
         return word
 
+    def phrases(self, words: Sequence[str]) -> list[str]:
+        """The same for several, of which some may share a phrase."""
+        return list(map(self.plain, words))
+
     def weight(self, word: str) -> int:
         """Where a long list folds, the words of more weight stay in sight."""
         return 0
@@ -114,7 +137,11 @@ class Kind(Protocol[Live]):
 
     def uncovered(self, view: OrgView) -> Iterable[str]:
         """What it grants and the view does not show, to follow "Effects do not cover"."""
-        return [self.plural] if self.words and not self.is_in(view) else []
+        return [self.plural.replace("_", " ")] if self.words and not self.is_in(view) else []
+
+    def reworded(self, before: OrgView, after: OrgView) -> tuple[Sequence[str], Sequence[str]]:
+        """The words that both views have, and that stand for more than they did; and those that stand for less."""
+        return (), ()
 
     # Applying
 

@@ -32,14 +32,18 @@ def _mostly_same(first: Collection[str], second: Collection[str]) -> bool:
     return shared > 0 and 2 * shared >= len(first) + len(second) - shared
 
 
+def ways_out_of(kind: Kind[Any], name: str, other: str) -> str:
+    return f"If they are one, add 'was: {kind.own_name(other)}' to {name}. If they are two, give {other} an entry too"
+
+
 def report_likely_rename(
     comparison: Comparison, kind: Kind[Any], name: str, other: str, common: str, location: Location | None
 ) -> None:
     """`name` is the entry that Zoho lacks, and `other` what the file does not declare."""
-    ways_out = f"If they are one, add 'was: {other}' to {name}. If they are two, give {other} an entry too."
-    message = f"May be the {kind.noun} that Zoho calls {other}, which has {common}. {ways_out}"
+    ways_out = f"{ways_out_of(kind, name, other)}."
+    message = f"May be the {kind.noun_in_words} that Zoho calls {other}, which has {common}. {ways_out}"
     found = kind.finding("likely-rename", name, message, field="name", desired=name, actual=other, location=location)
     comparison.report(found)
     for each in (name, other):
-        reason = f"{name} and {other} may be the same {kind.noun}. {ways_out}"
+        reason = f"{name} and {other} may be the same {kind.noun_in_words}. {ways_out}"
         comparison.on_hold.setdefault(address(kind.noun, each), reason)

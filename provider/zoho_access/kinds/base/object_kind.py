@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from zoho_access.kinds.base.catalog import Object
 from zoho_access.kinds.base.comparison import Comparison
 from zoho_access.kinds.base.directory import FileNames
-from zoho_access.kinds.base.identity import circles
+from zoho_access.kinds.base.identity import circles, file_names
 from zoho_access.kinds.base.kind import Kind, Reference
 from zoho_access.kinds.base.likeness import Traits, likeness, report_likely_rename
 from zoho_access.kinds.base.reader import Reader
@@ -24,7 +24,8 @@ from zoho_access.model.findings import Finding, Location
 from zoho_access.model.org import NotChecked, Org, Wanted
 from zoho_access.model.plan import Change, Direction, Edit, Plan, address
 from zoho_access.model.problems import Problems
-from zoho_access.model.shapes import Entry, Record, Values
+from zoho_access.model.scalars import name_of
+from zoho_access.model.shapes import Entry, Record, Section, Shape, Values
 from zoho_access.model.text import counted, listed, name_key, text_key
 from zoho_access.model.view import OrgView
 from zoho_access.model.wire import Call
@@ -57,6 +58,39 @@ class ObjectKind(Kind[Object], Protocol[Want, Object, Stored]):
     gap_name: str  # what "Not checked" calls it when it cannot be read
     without_it: str = ""  # what `doctor` says then, if more is lost than the section
 
+    view_type: type[Struct] | None = None  # of the items that it puts into a view's `other`
+    sample_part: str = ""  # for a kind that is read in parts, which `Wanted` names: the one that `doctor` tries
+
+    # Where its entries stand in the file. Most kinds have a flat section of their own, which lists all objects.
+
+    @property
+    def section(self) -> str:
+        return self.plural
+
+    def section_shape(self) -> Shape | None:
+        """It reads as a list of entries. None where they stand inside those of another kind."""
+        return Section(name_of(self.noun), self.shape)
+
+    def entries_in(self, section: list[Entry]) -> list[Entry] | None:
+        """Its own entries, by their full names, from what all the files have. None if they do not speak of it."""
+        return section
+
+    def keys_to(self, name: str) -> tuple[str, ...]:
+        """The keys that lead from the top of the file to an entry."""
+        return self.section, name
+
+    def lists_in(self, org: Org) -> Iterable[tuple[str, ...]]:
+        """The keys that lead to each map that `export` writes even when it is empty."""
+        return [(self.section,)]
+
+    def lists_all(self, desired: Desired, name: str) -> bool:
+        """Whether an object of this name is drift when it has no entry. Otherwise it is just not checked."""
+        return True
+
+    def list_location(self, desired: Desired, name: str) -> Location | None:
+        """Of the map in which an entry of this name belongs."""
+        return desired.locations.get(self.section)
+
     # The file
 
     @abstractmethod
@@ -77,7 +111,7 @@ class ObjectKind(Kind[Object], Protocol[Want, Object, Stored]):
         return ()
 
     def not_managed(self, desired: Desired, day: date, org: Org | None) -> Iterable[str]:
-        return [self.plural] if self.declared(desired) is None else []
+        return [self.plural.replace("_", " ")] if self.declared(desired) is None else []
 
     # Zoho
 
@@ -94,6 +128,10 @@ class ObjectKind(Kind[Object], Protocol[Want, Object, Stored]):
 
     def with_live(self, org: Org, objects: tuple[Object, ...] | None) -> Org:
         return replace(org, other=_with(org.other, self.plural, objects))
+
+    def file_names(self, declared: Sequence[Want], objects: Sequence[Object]) -> dict[str, str]:
+        """By id, what the file calls those that have another name in Zoho."""
+        return file_names(declared, objects)
 
     def with_names(self, org: Org, names: Mapping[str, str]) -> Org:
         """The org with these objects called otherwise than in Zoho, by id, and all others as in Zoho."""
@@ -117,6 +155,17 @@ class ObjectKind(Kind[Object], Protocol[Want, Object, Stored]):
     def is_switched_off(self, org: Org) -> bool:
         return False
 
+    def is_wanted(self, wanted: Wanted) -> bool:
+        return Kind.is_wanted(self, wanted) and (not self.sample_part or bool(wanted.parts_of(self.plural)))
+
+    def narrowed(self, stored: Stored, wanted: Wanted) -> Stored:
+        """What a run takes of a snapshot, so that it rests on no more than it would have read from Zoho."""
+        return stored if self.is_wanted(wanted) or not self.on_request else self.stored()
+
+    def parts_lacking(self, org: Org, wanted: Wanted) -> Iterable[str]:
+        """For a kind that is read in parts: those that are wanted and were not read."""
+        return ()
+
     def snapshot_gaps(self, org: Org, wanted: Wanted) -> Iterable[NotChecked]:
         """What a snapshot that lists these objects lacks of them."""
         return ()
@@ -132,17 +181,21 @@ class ObjectKind(Kind[Object], Protocol[Want, Object, Stored]):
     @abstractmethod
     def report_differences(self, pair: "Pair[Want, Object]", live: Object) -> None: ...
 
+    def report_undeclared(self, comparison: Comparison, live: Object) -> None:
+        message = f"Zoho has the {self.noun} {live.name}, which is not under {self.section} in the file."
+        location = self.list_location(comparison.desired, live.name)
+        comparison.report(self.finding(f"unexpected-{self.noun}", live.name, message, location=location))
+
     def compare(self, comparison: Comparison) -> None:
         declared, catalog = self.declared(comparison.desired), comparison.catalog(self)
         if declared is None:
             return
         pairs = [Pair(comparison, self, want) for want in declared]
         known = {pair.live.id for pair in pairs if pair.live}
-        location = comparison.desired.locations.get(self.plural)
-        undeclared = [live for live in catalog if live.id not in known and not catalog.is_duplicate(live)]
+        others = (live for live in catalog if live.id not in known and self.lists_all(comparison.desired, live.name))
+        undeclared = [live for live in others if not catalog.is_duplicate(live)]
         for live in undeclared:
-            message = f"Zoho has the {self.noun} {live.name}, which is not under {self.plural} in the file."
-            comparison.report(self.finding(f"unexpected-{self.noun}", live.name, message, location=location))
+            self.report_undeclared(comparison, live)
         missing = [pair for pair in pairs if not pair.live and not catalog.is_ambiguous(pair.name)]
         for pair in pairs:
             if pair.live:
@@ -176,7 +229,8 @@ class ObjectKind(Kind[Object], Protocol[Want, Object, Stored]):
         places = {name_key(each.name): each.location for each in self.declared(comparison.desired) or ()}
         for key, twins in comparison.catalog(self).duplicates.items():
             message = (
-                f"Zoho has {counted(len(twins), self.noun)} of this name (ids {listed(each.id for each in twins)}), "
+                f"Zoho has {counted(len(twins), self.noun_in_words)} of this name "
+                f"(ids {listed(each.id for each in twins)}), "
                 "so nothing that rests on the name is checked or changed. Rename all but one in Zoho."
             )
             comparison.report(self.finding("duplicate-name", twins[0].name, message, location=places.get(key)))
@@ -187,11 +241,25 @@ class ObjectKind(Kind[Object], Protocol[Want, Object, Stored]):
     def live_view(self, view: OrgView, comparison: Comparison) -> OrgView:
         return view
 
+    def with_part(self, view: OrgView, items: Iterable[Struct]) -> OrgView:
+        return replace(view, other=_with(view.other, self.plural, tuple(items)))
+
+    def part_of(self, view: OrgView) -> Sequence[Any]:
+        return view.other.get(self.plural, ())
+
     # Export and accept
 
     @abstractmethod
     def values(self, live: Object, names: FileNames) -> Values:
         """The entry that says what Zoho holds."""
+
+    def why_not_declarable(self, live: Object) -> str | None:
+        """Completes a sentence that starts with its name."""
+        return None
+
+    def held_back_from_removal(self, want: Want, desired: Desired, *, named: bool) -> str:
+        """Why `accept` keeps an entry that Zoho lacks. It completes "Accepting it would"."""
+        return ""
 
     def accept(
         self, want: Want | None, live: Object, found: Sequence[Finding], names: FileNames, *, named: bool
@@ -207,7 +275,7 @@ class ObjectKind(Kind[Object], Protocol[Want, Object, Stored]):
         return replace(want, **{key: "" if value is None else value for key, value in values.items()})
 
     def in_full(self, want: Want) -> Values | None:
-        """For an entry that may be written as a bare list: all its values."""
+        """For an entry that may be written as a bare list or text: all its values."""
         return None
 
     # Review
@@ -297,8 +365,12 @@ class Pair(Generic[Want, Object]):
         found = self._kind.finding(rule, self.name, message, location=self.want.location, **details)
         return self.comparison.report(found, address(self._kind.noun, self.name), cure)
 
+    @property
+    def absence(self) -> str:
+        return self.comparison.catalog(self._kind).absence(self.name)
+
     def report_missing(self, after: Values, manual: str | None = None) -> None:
-        if self.report(f"missing-{self._kind.noun}", self.comparison.catalog(self._kind).absence(self.name), ["name"]):
+        if self.report(f"missing-{self._kind.noun}", self.absence, ["name"]):
             self.propose(None, after, manual)
 
     def report_identity(self, live: Object) -> None:

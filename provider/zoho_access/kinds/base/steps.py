@@ -7,6 +7,7 @@ from enum import Enum, IntEnum, auto
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple
 
 from zoho_access.kinds.base.catalog import Live
+from zoho_access.kinds.base.reader import Reader
 from zoho_access.kinds.base.working_org import WorkingOrg
 from zoho_access.model.errors import ZohoError
 from zoho_access.model.plan import Change
@@ -22,6 +23,7 @@ class Phase(IntEnum):
     """Steps are tried in this order. One that is blocked is tried again after the others."""
 
     RENAMES = auto()  # they free names
+    NARROWING = auto()  # of who sees which records
     OBJECTS = auto()
     PERMISSIONS = auto()
     BEFORE_LEAVERS = auto()  # Zoho cannot change somebody who is deactivated
@@ -34,6 +36,7 @@ class Phase(IntEnum):
     OBJECTS_WITH_MEMBERS = auto()
     JOIN = auto()
     LEAVE = auto()
+    WIDENING = auto()
 
 
 class Cause(Enum):
@@ -61,6 +64,8 @@ class Step(ABC, Generic[Live]):
     values: Values  # what it sets
 
     in_order: ClassVar[bool] = False  # in a real apply, it waits for the earlier steps of its change
+    done_codes: ClassVar[tuple[str, ...]] = ()  # refusals which only say that it is in place already
+    busy_code: ClassVar[str] = ""  # the refusal that Zoho gives while background work stands in its way
 
     @abstractmethod
     def phase(self, org: WorkingOrg) -> Phase: ...
@@ -130,6 +135,14 @@ class Step(ABC, Generic[Live]):
     def replaces(self, earlier: "Step[Live]") -> bool:
         """Whether an earlier step of the same change that shares a `part` with it can no longer be expected to hold."""
         return False
+
+    def is_zoho_busy(self, zoho: Reader, org: WorkingOrg, *, refused: bool) -> bool:
+        """For a step with a `busy_code`: whether that work is under way. `refused` is whether it got the code."""
+        return False
+
+    def record_failure(self, org: WorkingOrg) -> None:
+        """So that the steps that rest on it are not made."""
+        org.failed.add(self.change.address)
 
     def fallback(self, error: ZohoError) -> "Step[Live] | None":
         """What to send instead, when Zoho has refused it."""

@@ -1,6 +1,6 @@
 """Clones a profile, and switches its permissions."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from msgspec.structs import replace
@@ -12,6 +12,9 @@ from zoho_access.model.org import VITAL_PERMISSIONS, Profile, User
 from zoho_access.model.shapes import Values
 from zoho_access.model.text import listed
 from zoho_access.model.wire import Call
+
+# A kind that holds something for each profile adds here how a clone gets its source's. It is given both ids.
+COPIED_TO_A_CLONE: list[Callable[[WorkingOrg, str, str], None]] = []
 
 
 class Clone(Creation[Profile]):
@@ -27,6 +30,11 @@ class Clone(Creation[Profile]):
 
     def result(self, org: WorkingOrg, new_id: str) -> Profile:
         return Profile(id=new_id, name=self.change.name, custom=True, permissions=self._source(org).permissions)
+
+    def record(self, org: WorkingOrg, new_id: str = "") -> None:
+        super().record(org, new_id)
+        for copy in COPIED_TO_A_CLONE:
+            copy(org, self._source(org).id, self.kind.id_of(self.change.name, org) or "")
 
     def holds_for(self, target: Profile, org: WorkingOrg) -> bool:
         return True

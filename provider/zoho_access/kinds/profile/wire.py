@@ -25,6 +25,7 @@ class PermissionRow(Struct, omit_defaults=True):
     enabled: bool | None = None
     parent_permissions: list[wire.Id] | None = None
     customizable: bool | None = None
+    module: object = None
 
 
 class Row(Struct, omit_defaults=True):
@@ -143,6 +144,7 @@ def _to_profile(row: Row) -> Profile:
                 enabled=each.enabled,
                 parent_ids=tuple(map(str, each.parent_permissions or ())),
                 customizable=each.customizable is not False,
+                module=each.module if isinstance(each.module, str) else "",
             )
     omissions = {
         "Zoho sent no permissions.": row.permissions_details == [],

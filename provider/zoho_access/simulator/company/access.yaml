@@ -75,3 +75,22 @@ territories:
   Europe: {users: [ines@example.com]}
   France: {users: [bo@example.com, dara@example.com]}
   Germany: {users: [emil@example.com, lena@example.com]}
+
+# Who sees the records of others. A module that is left out is not checked.
+sharing:
+  Accounts: public_read_only
+  Contacts: public_read_only
+  Leads: private
+  Deals:
+    default: private
+    rules:  # all that Deals has
+      Sales to support: {from: {roles: Sales}, to: {roles_and_subordinates: Support Manager}, access: read}
+      Won deals:
+        where: {all: [{field: Stage, equal: Closed Won}, {field: Amount, greater_than: 1000}]}
+        to: all_users
+        access: read
+
+# Only the fields and profiles named here are checked.
+field_permissions:
+  Contacts:
+    Phone: {Support Agent: hidden}
