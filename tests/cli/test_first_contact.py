@@ -11,6 +11,7 @@ from zoho_access.zoho import scopes
 
 def test_the_demo_shows_the_main_job_and_its_advice_works(cli):
     run = cli("demo", env={"ZOHO_DATACENTER": "nonsense", "HTTP_PROXY": "http://127.0.0.1:1"}, expect=0)
+    assert "gain: read/edit/delete everybody's Deals" in run.out and "Is public in Zoho, should be private" in run.out
     for words in ("unexpected admin", "wrong role", "deactivated user", "(Manage_Users)", "demo --save acme"):
         assert words in run.out
     assert (run.err, list(cli.folder.iterdir())) == ("", [])

@@ -78,7 +78,9 @@ def test_findings(acme, capsys):
 
 def test_effects(acme):
     comparing, asking = blocks("docs/effects.md", "sh")
-    assert "No difference." in run_in_shell(comparing) and "mallory@outside.example" in run_in_shell(asking)
+    assert "No difference in what is covered." in run_in_shell(comparing) and "mallory@outside.example" in run_in_shell(
+        asking
+    )
 
 
 def test_applying(acme):

@@ -22,6 +22,8 @@ def offenders(plan):
 
 
 CASES = [
+    ("max-sharing: {Deals: private}", {"a": "", "more": "sharing: {deals: public}"}, ["module:deals"]),
+    ("max-sharing: {Deals: public_read_only}", {"a": "", "more": "sharing: {Deals: public_read_only}"}, []),
     ("max-admins: 1", {"a": ADMIN, "b": ADMIN}, ["org"]),
     ("max-admins: 1", {"a": ADMIN, "b": f"{ADMIN}, status: inactive", "c": f"{ADMIN}, until: 2027-01-09"}, []),
     ("max-admins: 1", {"a": ADMIN, "b": f"profile: Standard, elevated: {{{ADMIN}, until: 2027-01-10}}"}, ["org"]),

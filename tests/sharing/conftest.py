@@ -36,7 +36,13 @@ def shared(folder):
 @pytest.fixture
 def start(start_zoho, shared, impatient):
     shared()
-    return lambda **options: start_zoho(tidy_company(), **options)
+
+    def start(**options):
+        zoho = start_zoho(tidy_company(), **options)
+        zoho.set_sharing("Leads", "public")
+        return zoho
+
+    return start
 
 
 @pytest.fixture

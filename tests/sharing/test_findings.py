@@ -76,7 +76,7 @@ def test_criteria(zoho, criteria, severity, words):
     zoho.edit_sharing_rule("Deals", "Won deals", criteria=criteria)
     plan = check()
     assert summary(plan) == ([("wrong-sharing-rule", "sharing-rule:Deals/Won deals", severity)] if severity else [])
-    assert all(words in each.message and each.location.line == 17 for each in plan.findings)
+    assert all(words in each.message and each.location.line == 16 for each in plan.findings)
     assert plan.writes == []
 
 
@@ -163,13 +163,13 @@ def test_names_and_values_may_be_typed_loosely_and_spread_over_files(zoho, share
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
-        ("Leads: public", "Leads: pubic", r"access.yaml:12:10: .*Did you mean 'public'"),
-        ("hidden", "invisible", r"access.yaml:23:28: .*hidden, read_only or read_write"),
-        ("roles: Sales", "roles: [Sales, CEO]", r":16:.*one role or one group"),
-        ("from: {roles: Sales}, ", "", r":16:.*no 'from' or 'where'"),
-        ("equal: Closed Won", "equal: Won, like: Lost", r":18:.*one comparator"),
-        ("{all:", "{al:", r":18:.*but found 'al'"),
-        ("Leads:", "My Leads:", r":12:.*API name"),
+        ("Leads: public", "Leads: pubic", r"access.yaml:11:10: .*Did you mean 'public'"),
+        ("hidden", "invisible", r"access.yaml:22:28: .*hidden, read_only or read_write"),
+        ("roles: Sales", "roles: [Sales, CEO]", r":15:.*one role or one group"),
+        ("from: {roles: Sales}, ", "", r":15:.*no 'from' or 'where'"),
+        ("equal: Closed Won", "equal: Won, like: Lost", r":17:.*one comparator"),
+        ("{all:", "{al:", r":17:.*but found 'al'"),
+        ("Leads:", "My Leads:", r":11:.*API name"),
         ("Contacts:", "Clients:", r"no module 'Clients'"),
     ],
 )

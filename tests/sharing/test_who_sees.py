@@ -47,6 +47,7 @@ def test_an_unknown_name(acme, cli, what, hint):
 
 
 def test_the_page_has_a_grid_of_modules_against_roles(acme):
+    acme.set_sharing("Leads", "public")
     acme.add_sharing_rule("Cases", "<b>", shared_from="all_users", shared_to={"roles": "Marketing"})
     page = render(check(), "html")
     rows = page.partition('<table id="modules"')[2].partition("</table>")[0].split("<tr>")

@@ -46,8 +46,13 @@ def demo(save: Path | None) -> None:
         os.environ["no_proxy"] = "127.0.0.1"  # the first try must not depend on a proxy's settings
         plan = check(connection=Connection.from_env({**simulator.env, "ZOHO_ACCESS_CACHE_DIR": folder}))
         changes = _a_quarter_later(simulator)
+        later = check(snapshot="after.json")
     console.show(text.render(plan, console.look()))
     console.show(f"\n{_LATER}\n\n{diff_report.as_text(changes, console.look())}")
+    console.show("\nThe next plan reports each of them. For Deals, it says:\n\n")
+    console.show(
+        text.findings_alone([each for each in later.findings if each.rule == "wrong-sharing"], later, console.look())
+    )
     _suggest(
         ("demo --save acme", "keep these files, and try more on them"),
         ("login", "connect your own org, to read only"),
@@ -59,7 +64,7 @@ def _a_quarter_later(zoho: Simulator) -> Diff:
     Path("before.json").write_text(json.dumps(zoho.snapshot()), encoding="utf-8")
     zoho.edit_user("dara@example.com", role="Sales Manager")
     zoho.set_permission("Support Agent", "Export_Leads", True)
-    zoho.set_sharing("Deals", "public_read_only")
+    zoho.set_sharing("Deals", "public")
     Path("after.json").write_text(json.dumps(zoho.snapshot()), encoding="utf-8")
     return diff("before.json", "after.json")
 

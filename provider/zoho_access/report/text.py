@@ -72,6 +72,12 @@ def render(plan: Plan, look: Look = Look(), detail: Detail = Detail.BRIEF) -> st
     return str(page)
 
 
+def findings_alone(findings: list[Finding], plan: Plan, look: Look) -> str:
+    page = Page(look)
+    _findings(page, Folding(plan, Detail.BRIEF).findings(findings))
+    return str(page)
+
+
 def add_effects(page: Page, source: Plan | Diff, most: int, folding: Folding | None = None) -> None:
     if (summary := effects.summary(source)) is None:
         return

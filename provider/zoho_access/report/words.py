@@ -103,7 +103,9 @@ def describe(change: Change, *, colon: str = ":", arrow: str = "->", most_names:
             phrases += [f"turn on {listed(on, len(on))}"] if on else []
             phrases += [f"turn off {listed(off, most_names)}"] if off else []
         elif isinstance(value, dict):
-            phrases += (f"{name}: turn {shown(enabled)}" for name, enabled in value.items())
+            for name, part in value.items():
+                was = shown((before or {}).get(key, {}).get(name)) if isinstance(part, str) else None
+                phrases.append(f"{name}{colon} {was} {arrow} {part}" if was else f"{name}: turn {shown(part)}")
         elif isinstance(value, list | tuple):
             moves = member_moves(change, key).items()
             phrases += (f"{key}: {verb} {listed(names, most_names or len(names))}" for verb, names in moves)

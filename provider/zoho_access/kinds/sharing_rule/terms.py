@@ -86,7 +86,7 @@ class _PartyShape:
         values = self._keys.read(node, problems)
         if BROKEN in values:
             raise InvalidError
-        parties = [Party(key, name) for key, names in values.items() for name in names]
+        parties = [Party(str(key), name) for key, names in values.items() for name in names]
         if len(parties) != 1:
             raise InvalidError("Zoho takes one role or one group here. Give any other a rule of its own.")
         return parties[0]
