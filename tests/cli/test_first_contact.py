@@ -6,6 +6,7 @@ import shlex
 import pytest
 
 from tests.support.command import simulating
+from zoho_access.kinds import OBJECT_KINDS
 from zoho_access.zoho import scopes
 
 
@@ -69,8 +70,8 @@ def test_doctor_gives_the_cure_for_each_gap(start_zoho, cli):
     lines = cli("doctor", expect=0).out.splitlines()
     assert "ada@example.com, with the profile Administrator" in lines[3] and "Acme GmbH" in lines[4]
     gaps = [line for line in lines if line.startswith("GAP")]
-    missing = [scope for scope in scopes.FOR_PLAN if scope not in ("ZohoCRM.users.READ", "ZohoCRM.org.READ")]
-    assert [scope in gap for scope, gap in zip(missing, gaps, strict=True)] == [True] * 5
+    missing = [*(kind.scopes.read for kind in OBJECT_KINDS.values()), scopes.LICENCES]
+    assert [scope in gap for scope, gap in zip(missing, gaps, strict=True)] == [True] * 8
     assert zoho.writes == []
 
 

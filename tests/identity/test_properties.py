@@ -74,7 +74,7 @@ def changes(chance, state):
         return bool(state["sharing_rules"]) and another(chance.choice(state["sharing_rules"]), key, values)
 
     new_rule = {"id": "97", "name": "New", "module": chance.choice(state["data_sharing"])["module"]}
-    new_rule |= dict.fromkeys(("shared_from", "shared_to"), {"type": "all_users"})
+    new_rule |= {key: {"type": "all_users"} for key in ("shared_from", "shared_to")}
     on_field = chance.choice(chance.choice(state["fields"]["Contacts"])["profiles"])
 
     return [

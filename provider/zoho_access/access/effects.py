@@ -77,7 +77,8 @@ class Difference:
     def _shift(self, old: Class, new: Class) -> _Shift:
         then, now = self.before.held_by(old), self.after.held_by(new)
         moved = bool(old and new and old[:2] != new[:2] and self.before.own(old) != self.after.own(new))
-        if not (moved or (then.sure ^ now.sure | then.possible ^ now.possible) & self._words):
+        differing = then.sure ^ now.sure | then.possible ^ now.possible | self._wider | self._narrower
+        if not (moved or differing & self._words):
             return _NONE
         words, said = self._words, self._words & self._said_then & self._said_now
         gains = now.sure & ~(then.possible if self._proven else then.sure) & words

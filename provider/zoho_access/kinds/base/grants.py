@@ -104,11 +104,16 @@ class Access:
         return person.role, person.profile, person.admin, self.named.get(person.email, ())
 
     @cached_property
-    def _by_tokens(self) -> list[tuple[int, list[Person]]]:
+    def classes(self) -> dict[Class, list[Person]]:
+        """People who differ in nothing that a grant looks at."""
         classes = defaultdict(list)
         for person in self.view.users:
             classes[self.class_of(person)].append(person)
-        return [(self.held_by(key).sure, people) for key, people in classes.items()]
+        return classes
+
+    @cached_property
+    def _by_tokens(self) -> list[tuple[int, list[Person]]]:
+        return [(self.held_by(key).sure, people) for key, people in self.classes.items()]
 
     def held_by(self, people: Class) -> Held:
         """Classes multiply, but their parts are few: each role with a profile, and each grant that names somebody."""
