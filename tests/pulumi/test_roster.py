@@ -50,6 +50,19 @@ def test_drift_shows_in_a_plain_preview_and_up_cures_it(tidy, project, open_proj
     assert len(tidy.writes) == 2
 
 
+def test_sharing_and_fields_show_in_a_preview_and_up_cures_them(tidy, project):
+    tidy.set_field_permission("Contacts", "Phone", "Support Agent", "read_write")
+    tidy.set_sharing("Deals", "public")
+    project.write(roster("mode='enforce'"))
+    preview = project.preview()
+    assert findings(preview) == [
+        ("HIGH", "wrong-field-permission", "field:Contacts.Phone"),
+        ("HIGH", "wrong-sharing", "module:Deals"),
+    ]
+    assert project.up().outputs["verdict"] == "clean"
+    assert (tidy.sharing("Deals"), tidy.field_permission("Contacts", "Phone", "Support Agent")) == ("private", "hidden")
+
+
 def test_an_audit_agrees_with_plan_and_never_writes(acme, project, folder, cli):
     append(folder / "access.yaml", WAIVER)
     plan = cli("plan", "--format", "json", expect=2).json

@@ -134,6 +134,8 @@ class Builtin:
                     yield replace(found, subject=MODULE.subject(module.name))
             elif self._view.source == "file":
                 yield NotChecked(f"{self._setting.rule} for {name}", "The file does not settle its default sharing.")
+            elif not MODULE.is_in(self._view):
+                yield NotChecked(f"{self._setting.rule} for {name}", "This run does not read the default sharing.")
             else:  # a misspelt module must not pass for a private one
                 hint = "" if module else did_you_mean(name, (each.name for each in modules.values()))
                 message = f"Zoho sent no default sharing for a module '{name}', so it may exceed {cap}.{hint}"
