@@ -182,3 +182,29 @@ def test_a_diff_sees_a_rule_that_shares_more_and_no_gain_in_a_module_that_one_si
         (folder / name).write_text(json.dumps(state))
     (effect,) = diff("old.json", "new.json").effects
     assert (effect.subjects, effect.gains) == (("omar@example.com",), ("sharing-rule:Deals/Sales to support",))
+
+
+def test_a_review_takes_a_renamed_rule_for_no_gain_and_an_opened_field_for_one(review):
+    plan = review(("Won deals:", "Wins:\n        was: Won deals"))
+    assert (plan["effects"], [each["kind"] for each in plan["access_changes"]]) == ([], ["change"])
+    (change,) = review(("Agent: hidden", "Agent: read_only"))["access_changes"]
+    assert (change["kind"], change["subject"]) == ("gain", "field:Contacts.Phone")
+
+
+def test_a_review_names_nobody_whose_profile_the_file_bars_from_the_module(review):
+    plan = review(("default: private", "default: public"), more="profiles: {Standard: {View_Deals: false}}")
+    assert [each["subjects"] for each in plan["effects"]] == [["ada@example.com", "omar@example.com"]]
+
+
+def test_accept_leaves_a_rule_alone_whose_role_may_only_be_renamed(zoho, cli, folder):
+    (folder / "access.yaml").write_text(before := cli("export", "--no-ids", expect=0).out)
+    zoho.rename("role", "Sales", "Sellers")
+    cli("accept", "sharing-rule:Deals/Sales to support", expect=0)
+    assert text(folder) == before
+
+
+def test_accept_edits_one_of_two_entries_that_share_an_anchor(zoho, cli, shared):
+    shared(("Leads: public", "Leads: public\n  Cases: &closed {default: private}\n  Campaigns: *closed"))
+    zoho.set_sharing("Campaigns", "public")
+    cli("accept", "module:Campaigns", expect=0)
+    assert check().findings == ()

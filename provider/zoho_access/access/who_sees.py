@@ -9,7 +9,8 @@ from msgspec import Struct
 from zoho_access.access.model import access_of
 from zoho_access.kinds.base.grants import Access, Class, names_in
 from zoho_access.kinds.base.modules import module_of, viewers
-from zoho_access.kinds.field import FIELD, PERMISSIONS, FieldView
+from zoho_access.kinds.field import FIELD, FieldView
+from zoho_access.kinds.field.wire import PERMISSIONS
 from zoho_access.kinds.module import DEFAULTS, MODULE, ModuleView
 from zoho_access.kinds.sharing_rule import SHARING_RULE
 from zoho_access.model.admins import BUILTIN_REASON

@@ -1,16 +1,14 @@
 """Sharing rules: they give some of a module's records to people whom its default sharing leaves out."""
 
-import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-import msgspec
 from msgspec.structs import replace
 
 from zoho_access.kinds.base.comparison import Comparison
-from zoho_access.kinds.base.directory import Directory, FileNames
+from zoho_access.kinds.base.directory import FileNames
 from zoho_access.kinds.base.grants import Grant, names_in
 from zoho_access.kinds.base.identity import IDENTITY_KEYS
 from zoho_access.kinds.base.kind import Reference
@@ -21,7 +19,6 @@ from zoho_access.kinds.base.modules import (
     SHARING_SCOPES,
     SHARING_SCREEN,
     DesiredModule,
-    SharingStep,
     module_of,
     view_permissions,
 )
@@ -31,11 +28,11 @@ from zoho_access.kinds.base.revisions import Revisions
 from zoho_access.kinds.base.steps import Step
 from zoho_access.kinds.base.working_org import WorkingOrg
 from zoho_access.kinds.group import GROUP
-from zoho_access.kinds.role import ROLE
-from zoho_access.kinds.sharing_rule import criteria, grants, wire
+from zoho_access.kinds.sharing_rule import grants, wire
+from zoho_access.kinds.sharing_rule.comparing import PARTY_KINDS, differences_from, message_for, named_terms
 from zoho_access.kinds.sharing_rule.grants import RuleView
+from zoho_access.kinds.sharing_rule.steps import Switch, edited_since, fingerprint
 from zoho_access.kinds.sharing_rule.terms import (
-    ACCESS_LEVELS,
     KEYS,
     PARTY_NOUNS,
     Difference,
@@ -57,18 +54,9 @@ from zoho_access.model.rules import rule_table
 from zoho_access.model.shapes import BROKEN, Entry, Record, Schema, Shape, Values, Whole, inner_entry
 from zoho_access.model.text import name_key
 from zoho_access.model.view import OrgView
-from zoho_access.model.wire import Call
 
 _WRONG = "wrong-sharing-rule"
 _NOT_IN_THIS_EDITION = ("FEATURE_NOT_SUPPORTED", "FEATURE_NOT_ENABLED")
-_PARTY_KINDS: dict[str, ObjectKind[Any, Any, Any]] = {"role": ROLE, "group": GROUP}
-_MESSAGES = {
-    "from": "Shares {actual} in Zoho, should share {wanted}.",
-    "to": "Shares with {second} in Zoho, should share with {first}.",
-    "access": "Gives {second} access in Zoho, should give {first}.",
-    "superiors": "Sharing with superiors is {second} in Zoho, should be {first}.",
-    "active": "Is switched {second} in Zoho, should be {first}.",
-}
 
 
 class DesiredRule(DesiredObject, frozen=True, kw_only=True):
@@ -155,7 +143,7 @@ class SharingRuleKind(ObjectKind[DesiredRule, SharingRule, Stored]):
     def references(self, desired: Desired) -> Iterator[Reference]:
         for rule in self.declared(desired) or ():
             for party in (each for each in (rule.terms.source, rule.terms.to) if each and each.kind in PARTY_NOUNS):
-                plural = _PARTY_KINDS[PARTY_NOUNS[party.kind]].plural
+                plural = PARTY_KINDS[PARTY_NOUNS[party.kind]].plural
                 yield Reference(plural, party.name, f"the sharing rule {rule.name}", rule.location)
 
     def named_by(self, finding: Finding) -> Iterable[tuple[str, str]]:
@@ -213,7 +201,7 @@ class SharingRuleKind(ObjectKind[DesiredRule, SharingRule, Stored]):
         pair.report_missing({}, steps if terms.active else f"{steps} Then deactivate it.")
 
     def report_undeclared(self, comparison: Comparison, live: SharingRule) -> None:
-        terms, at = _terms(live, comparison), address(self.noun, live.name)
+        terms, at = named_terms(live, comparison), address(self.noun, live.name)
         does = f"Zoho did not say {live.unclear}" if live.unclear else f"It {terms}"
         message = f"Is not among the rules of {module_of(live.name)} in the file. {does}."
         message += "" if terms.active else " It is switched off."
@@ -234,8 +222,8 @@ class SharingRuleKind(ObjectKind[DesiredRule, SharingRule, Stored]):
         if live.unclear:
             message = f"Zoho did not say {live.unclear} in a way that zoho-access knows. Look at the rule in Zoho."
             pair.report(_WRONG, message, ["terms"])
-        wanted, actual = pair.want.terms, _terms(live, pair.comparison)
-        found = _differences(wanted, live, pair.comparison)
+        wanted, actual = pair.want.terms, named_terms(live, pair.comparison)
+        found = differences_from(wanted, live, pair.comparison)
         to_change = {}
         for each in (each for each in found if not live.unclear or each.key == "active"):
             details: Values = {
@@ -243,7 +231,7 @@ class SharingRuleKind(ObjectKind[DesiredRule, SharingRule, Stored]):
                 "actual": each.second,
                 "severity": severity_of(each.wider and actual.active),
             }
-            if pair.report(_WRONG, _message(each, wanted, actual), [each.key], field=each.key, **details):
+            if pair.report(_WRONG, message_for(each, wanted, actual), [each.key], field=each.key, **details):
                 to_change[each.key] = each
         if to_change.pop("active", None):
             exceeds = wanted.active and (live.unclear or any(each.wider for each in found))
@@ -252,7 +240,7 @@ class SharingRuleKind(ObjectKind[DesiredRule, SharingRule, Stored]):
                 if exceeds
                 else None
             )
-            basis = {"terms": _fingerprint(live)} if wanted.active else {}
+            basis = {"terms": fingerprint(live)} if wanted.active else {}
             pair.propose({"active": actual.active}, {"active": wanted.active}, manual, basis=basis)
         steps = f"{_screen(live.name)}, edit the rule {self.own_name(live.zoho_name)} so that it {wanted}."
         before, after = ({key: each[side] for key, each in to_change.items()} for side in (2, 1))
@@ -263,7 +251,7 @@ class SharingRuleKind(ObjectKind[DesiredRule, SharingRule, Stored]):
             return Traits({name_key(f"{module_of(name)} {terms}")})
 
         declared = {name_key(each.name): of(each.name, each.terms) for each in self.declared(comparison.desired) or ()}
-        return declared, {each.id: of(each.name, _terms(each, comparison)) for each in comparison.catalog(self)}
+        return declared, {each.id: of(each.name, named_terms(each, comparison)) for each in comparison.catalog(self)}
 
     def why_not_renamable(self, live: SharingRule) -> str:
         return f"{_screen(live.name)}, rename the rule {self.own_name(live.zoho_name)} to {self.own_name(live.name)}."
@@ -278,7 +266,7 @@ class SharingRuleKind(ObjectKind[DesiredRule, SharingRule, Stored]):
             return view
         needed = view_permissions(comparison.org, (module_of(each.name) for each in live))
         rules = (
-            RuleView(name=each.name, terms=_terms(each, comparison), view_permission=needed[module_of(each.name)])
+            RuleView(name=each.name, terms=named_terms(each, comparison), view_permission=needed[module_of(each.name)])
             for each in live
         )
         return self.with_part(view, rules)
@@ -289,15 +277,15 @@ class SharingRuleKind(ObjectKind[DesiredRule, SharingRule, Stored]):
         return f"cannot be written, since Zoho did not say {live.unclear}" if live.unclear else None
 
     def values(self, live: SharingRule, names: FileNames) -> Values:
-        return written(_terms(live, names))
+        return written(named_terms(live, names))
 
     def accept(
         self, want: DesiredRule | None, live: SharingRule, found: Sequence[Finding], names: FileNames, *, named: bool
     ) -> Acceptance:
-        terms, values = _terms(live, names), self.values(live, names)
+        terms, values = named_terms(live, names), self.values(live, names)
         keys = {each.field for each in found}
         is_wider = (
-            any(each.wider and each.key in keys for each in _differences(want.terms, live, names))
+            any(each.wider and each.key in keys for each in differences_from(want.terms, live, names))
             if want
             else terms.active
         )
@@ -370,38 +358,16 @@ class SharingRuleKind(ObjectKind[DesiredRule, SharingRule, Stored]):
         return super().is_whole(change) and is_switch and (not after["active"] or "terms" in change.basis)
 
     def steps_for(self, change: Change, values: Values) -> Iterable[Step[SharingRule]]:
-        return [_Switch(self, change, values)]
+        return [Switch(self, change, values)]
 
     def value(self, target: SharingRule, key: str, org: WorkingOrg) -> object:
         return target.terms.active
 
     def moved_values(self, change: Change, target: SharingRule, plan: Plan, org: WorkingOrg) -> Iterable[str]:
-        return filter(None, [_edited_since(change, target)])
+        return filter(None, [edited_since(change, target)])
 
 
 SHARING_RULE = SharingRuleKind()
-
-
-class _Switch(SharingStep[SharingRule]):
-    done_codes = ("ID_ALREADY_ACTIVE", "ID_ALREADY_DEACTIVATED")
-
-    @property
-    def narrows(self) -> bool:
-        return not self.values["active"]
-
-    def blockers(self, target: SharingRule, org: WorkingOrg) -> Iterable[str]:
-        return filter(None, [_edited_since(self.change, target)])
-
-    def needs_fresh_read(self) -> bool:
-        """It goes last, perhaps minutes after the rule was read."""
-        return not self.narrows
-
-    def call(self, org: WorkingOrg) -> Call:
-        return wire.switch_call(self.target(org), on=self.values["active"])
-
-    def result(self, org: WorkingOrg, new_id: str) -> SharingRule:
-        rule = self.target(org)
-        return replace(rule, terms=replace(rule.terms, active=self.values["active"]))
 
 
 def _screen(name: str) -> str:
@@ -413,51 +379,9 @@ def _module_entry(desired: Desired, name: str) -> DesiredModule | None:
     return next((each for each in desired.other.get(SHARING, ()) if name_key(each.name) == key), None)
 
 
-def _terms(rule: SharingRule, names: Directory) -> Terms:
-    """With its parties by name."""
-
-    def named(party: Party) -> Party:
-        kind = _PARTY_KINDS.get(PARTY_NOUNS.get(party.kind, ""))
-        known = names.catalog(kind).by_id.get(party.name) if kind else None
-        name = known.name.strip() if known else rule.party_names.get(party.name)
-        return replace(party, name=name or (party.name and f"id:{party.name}"))
-
-    return replace(rule.terms, source=rule.terms.source and named(rule.terms.source), to=named(rule.terms.to))
-
-
-def _differences(wanted: Terms, live: SharingRule, names: Directory) -> list[Difference]:
-    def key(party: Party) -> str:
-        """Where look-alikes exist, only the exact spelling picks one. Looking one up reports twins."""
-        kind = _PARTY_KINDS.get(PARTY_NOUNS.get(party.kind, ""))
-        return found.id if kind and (found := names.catalog(kind).named(party.name)) else name_key(party.name)
-
-    parents = {name_key(each.name): name_key(names.roles.name_of(each.parent_id or "")) for each in names.roles}
-    return list(differences(wanted, _terms(live, names), parents, key))
-
-
 def _parents(view: OrgView) -> Parents:
     return {name_key(each.name): name_key(each.reports_to or "") for each in view.roles or ()}
 
 
-def _message(found: Difference, wanted: Terms, actual: Terms) -> str:
-    if found.key == "where" and wanted.where and actual.where:
-        return criteria.difference(wanted.where, actual.where)
-    template = _MESSAGES.get(found.key, _MESSAGES["from"])
-    message = template.format(first=found.first, second=found.second, wanted=wanted.records, actual=actual.records)
-    return message + (ACCESS_LEVELS.caveat(found.second, found.first) if found.key == "access" else "")
-
-
 def _earlier(found: Sequence[Difference]) -> str:
     return "; ".join(f"{each.key}: {each.first}" for each in found if each.key != "active") or "the same terms"
-
-
-def _fingerprint(rule: SharingRule) -> str:
-    """All that it says but whether it is active, with its parties by id."""
-    terms = msgspec.to_builtins(replace(rule.terms, active=True, where=None))
-    return json.dumps([terms, rule.terms.where and criteria.compared(rule.terms.where), rule.unclear], sort_keys=True)
-
-
-def _edited_since(change: Change, rule: SharingRule) -> str | None:
-    if change.basis.get("terms", now := _fingerprint(rule)) == now:
-        return None
-    return f"The sharing rule {change.name} has been edited in Zoho, and nobody reviewed what it shares now."

@@ -1,57 +1,47 @@
 """Field permissions: which profiles can see and edit a field of a module."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from datetime import date
 from functools import partial
 from typing import Any
 
-from msgspec import Struct, field
+from msgspec import Struct
 from msgspec.structs import replace
 
 from zoho_access.kinds.base.comparison import Comparison
-from zoho_access.kinds.base.directory import Directory, FileNames
+from zoho_access.kinds.base.directory import FileNames
 from zoho_access.kinds.base.grants import ACCESS, NOBODY, Grant, holds, names_in
 from zoho_access.kinds.base.kind import Reference, Scopes
-from zoho_access.kinds.base.levels import Levels, severity_of
-from zoho_access.kinds.base.modules import ModuleStep, can_view, module_of, verbs_by_name, view_permissions
+from zoho_access.kinds.base.levels import severity_of
+from zoho_access.kinds.base.modules import can_view, module_of, verbs_by_name, view_permissions
 from zoho_access.kinds.base.object_kind import Acceptance, ObjectKind, Pair, Said
 from zoho_access.kinds.base.reader import Reader
 from zoho_access.kinds.base.revisions import Revisions
-from zoho_access.kinds.base.steps import Footprint, Phase, Step
+from zoho_access.kinds.base.steps import Step
 from zoho_access.kinds.base.working_org import WorkingOrg
+from zoho_access.kinds.field.steps import SetPermissions, is_builtin, part_for
+from zoho_access.kinds.field.wire import PATH, PERMISSIONS, Field, Stored, by_name, held_by, read_module
 from zoho_access.kinds.profile import PROFILE
 from zoho_access.kinds.profile.steps import COPIED_TO_A_CLONE
-from zoho_access.model import wire
 from zoho_access.model.desired import Desired, DesiredObject
 from zoho_access.model.errors import ZohoError
 from zoho_access.model.findings import Finding, Location
-from zoho_access.model.org import EVERY_PART, Org, Wanted, ZohoObject
-from zoho_access.model.plan import Change, Plan, address
+from zoho_access.model.org import EVERY_PART, Org, Wanted
+from zoho_access.model.plan import Change, Plan
 from zoho_access.model.rules import rule_table
 from zoho_access.model.scalars import MODULE_FIELD_NAME, MODULE_NAME, is_api_name, name_of
 from zoho_access.model.shapes import Entry, Key, MapOf, Record, Section, Shape, Values, Whole, inner_entry, unique
 from zoho_access.model.text import listed, name_key
 from zoho_access.model.view import OrgView
 
-PERMISSIONS = Levels("hidden", "read_only", "read_write")
 _RULE = "wrong-field-permission"
 _BY_PROFILE = MapOf(name_of("profile"), PERMISSIONS.shape)
 _ACTIONS = {"read": "see", "write": "edit"}  # each permission but the first adds one
 _RESTRICTED = "restricted fields"  # among the wanted parts: those for which it matters whether a layout requires them
-_MOST_PROFILES_IN_A_CALL = 10
 
 
 class DesiredField(DesiredObject, frozen=True, kw_only=True):
     profiles: dict[str, str] = {}
-
-
-class Field(ZohoObject, frozen=True, kw_only=True):
-    """Its id starts with its module, since modules may share a field."""
-
-    permissions: dict[str, str]  # by profile id
-    profile_names: dict[str, str]  # as this reply has them
-    mandatory: bool = False
 
 
 class FieldView(Struct, frozen=True, kw_only=True):
@@ -60,49 +50,8 @@ class FieldView(Struct, frozen=True, kw_only=True):
     view_permission: str = ""  # on Zoho's side: what a profile needs to see any of the module's records
 
 
-class ProfileRow(Struct):
-    id: wire.Id
-    name: str | None = None
-    permission_type: str | None = None
-
-
-class Row(Struct, omit_defaults=True):
-    id: wire.Id
-    api_name: str
-    profiles: list[ProfileRow] | None = None
-    custom_field: bool | None = None
-    system_mandatory: bool | None = None
-    layout_required: bool | None = None  # ours, from the layouts
-
-
-class Page(wire.Page, kw_only=True):
-    rows: list[Row] = field(name="fields")
-
-
-class _LayoutPart(Struct):
-    """A layout, one of its sections, or a field in that."""
-
-    sections: "list[_LayoutPart] | None" = None
-    fields: "list[_LayoutPart] | None" = None
-    api_name: str | None = None
-    required: bool | None = None
-
-
-class _Layouts(wire.Page, kw_only=True):
-    rows: list[_LayoutPart] = field(name="layouts")
-
-
-class Stored(Struct, omit_defaults=True):
-    fields: dict[str, list[Row]] | None = None  # by module
-
-
-def verbs_of(permission: str, beyond: str = "hidden") -> str:
-    """'see and edit', for read_write."""
-    return listed(list(_ACTIONS.values())[PERMISSIONS.rank(beyond) : PERMISSIONS.rank(permission)])
-
-
 class FieldKind(ObjectKind[DesiredField, Field, Stored]):
-    noun, plural, path = "field", "field_permissions", "/settings/fields"
+    noun, plural, path = "field", "field_permissions", PATH
     scopes = Scopes.under("settings.fields")._replace(create=(), helpful=("ZohoCRM.settings.layouts.READ",))
     on_request, sample_part = True, "Contacts"
     description = "What each profile can do with a field, by module and field. What is left out is not checked."
@@ -162,7 +111,7 @@ class FieldKind(ObjectKind[DesiredField, Field, Stored]):
         wanted = zoho.wanted()
         restricted, found = set(wanted.parts_of(_RESTRICTED)), {}
         modules = unique(wanted.parts_of(self.plural))
-        for module, read in [(each, zoho.submit(partial(_read_module, zoho, each, restricted))) for each in modules]:
+        for module, read in [(each, zoho.submit(partial(read_module, zoho, each, restricted))) for each in modules]:
             try:
                 name, rows = read.result()
                 found[name] = rows
@@ -207,7 +156,7 @@ class FieldKind(ObjectKind[DesiredField, Field, Stored]):
     def report_differences(self, pair: Pair[DesiredField, Field], live: Field) -> None:
         profiles, before, after = pair.comparison.profiles, {}, {}
         for written, wanted in pair.want.profiles.items():
-            name, actual = profiles.spelling(written), _held(live, written, pair.comparison)
+            name, actual = profiles.spelling(written), held_by(live, written, pair.comparison)
             if actual == wanted or profiles.is_ambiguous(name):
                 continue
             if actual:
@@ -219,9 +168,9 @@ class FieldKind(ObjectKind[DesiredField, Field, Stored]):
                 "severity": severity_of(PERMISSIONS.may_exceed(actual, wanted)),
                 "actual": actual or None,
             }
-            if pair.report(_RULE, message, [_part(name)], field=name, desired=wanted, **details):
+            if pair.report(_RULE, message, [part_for(name)], field=name, desired=wanted, **details):
                 before[name], after[name] = actual, wanted
-        restricts_admins = any(_is_builtin(name, pair.comparison) for name in after if after[name] != "read_write")
+        restricts_admins = any(is_builtin(name, pair.comparison) for name in after if after[name] != "read_write")
         warning = "Zoho may refuse to restrict a field for its own Administrator profile." if restricts_admins else None
         pair.propose({"profiles": before}, {"profiles": after}, warning=warning)
 
@@ -235,7 +184,7 @@ class FieldKind(ObjectKind[DesiredField, Field, Stored]):
             return view
         needed = view_permissions(comparison.org, _modules_of(live))
         fields = (
-            FieldView(name=each.name, profiles=_by_name(each, comparison), view_permission=needed[module_of(each.name)])
+            FieldView(name=each.name, profiles=by_name(each, comparison), view_permission=needed[module_of(each.name)])
             for each in live
         )
         return self.with_part(view, fields)
@@ -246,7 +195,7 @@ class FieldKind(ObjectKind[DesiredField, Field, Stored]):
         return None if is_api_name(self.own_name(live.name)) else "has a name that the file cannot hold"
 
     def values(self, live: Field, names: FileNames) -> Values:
-        held = _by_name(live, names).items()
+        held = by_name(live, names).items()
         return {name.strip(): PERMISSIONS.written(each) for name, each in held if len(names.profiles.alike(name)) < 2}
 
     def accept(
@@ -346,16 +295,16 @@ class FieldKind(ObjectKind[DesiredField, Field, Stored]):
         return super().is_whole(change) and bool(after) and after <= before
 
     def steps_for(self, change: Change, values: Values) -> Iterable[Step[Field]]:
-        return [_SetPermissions(self, change, values["profiles"])]
+        return [SetPermissions(self, change, values["profiles"])]
 
     def value(self, target: Field, key: str, org: WorkingOrg) -> str:
         """A step's keys are profiles."""
-        return _held(target, key, org)
+        return held_by(target, key, org)
 
     def moved_values(self, change: Change, target: Field, plan: Plan, org: WorkingOrg) -> Iterator[str]:
         for name, wanted in change.change.after["profiles"].items():
             reviewed = (change.change.before or {})["profiles"][name]
-            if reviewed and (now := _held(target, name, org)) not in (reviewed, wanted):
+            if reviewed and (now := held_by(target, name, org)) not in (reviewed, wanted):
                 yield f"{change.name} is now '{now}' for {name}, and the plan expects '{reviewed}'."
 
 
@@ -370,129 +319,5 @@ def _copy_permissions(org: WorkingOrg, source_id: str, clone_id: str) -> None:
 COPIED_TO_A_CLONE.append(_copy_permissions)
 
 
-class _SetPermissions(ModuleStep[Field]):
-    """Its values are permissions by profile. One field goes in a call, so that a refusal is about that one."""
-
-    @property
-    def narrows(self) -> bool:
-        return all(map(self._narrows_for, self.values))
-
-    def _narrows_for(self, profile: str) -> bool:
-        before = (self.change.change.before or {})["profiles"][profile]
-        return PERMISSIONS.rank(self.values[profile]) < PERMISSIONS.rank(before)
-
-    def split(self, org: WorkingOrg) -> Sequence[Step[Field]]:
-        """By direction and by Zoho's limit. A profile that may stand in the way goes alone."""
-        groups: dict[tuple[bool, bool, str], list[str]] = {}
-        for name, permission in self.values.items():
-            is_odd = (
-                any(org.unusable(org.profiles, name)) or _is_builtin(name, org) or permission not in PERMISSIONS.names
-            )
-            groups.setdefault((self._narrows_for(name), permission == "read_write", name if is_odd else ""), []).append(
-                name
-            )
-        most = _MOST_PROFILES_IN_A_CALL
-        parts = (names[start : start + most] for names in groups.values() for start in range(0, len(names), most))
-        return [_SetPermissions(self.kind, self.change, {name: self.values[name] for name in part}) for part in parts]
-
-    def phase(self, org: WorkingOrg) -> Phase:
-        """A new profile is restricted once it exists, and before anybody holds it."""
-        return Phase.PERMISSIONS if self.narrows and self._new_profiles(org) else super().phase(org)
-
-    def _new_profiles(self, org: WorkingOrg) -> list[str]:
-        places = (address(PROFILE.noun, name) for name in self.values)
-        planned = {
-            name_key(key): key
-            for key, changes in org.planned.items()
-            if key.startswith(PROFILE.noun)
-            if any(each.change.before is None for each in changes)
-        }
-        return [planned[key] for key in map(name_key, places) if key in planned]
-
-    def record_failure(self, org: WorkingOrg) -> None:
-        super().record_failure(org)
-        org.failed.update(self._new_profiles(org) if self.narrows else ())
-
-    def blockers(self, target: Field, org: WorkingOrg) -> Iterator[str]:
-        for name, permission in self.values.items():
-            yield from org.unusable(org.profiles, name)
-            yield from filter(None, [PERMISSIONS.why_not_writable(permission)])
-            if target.mandatory and permission != "read_write":
-                yield (
-                    f"{target.name} is mandatory, so Zoho cannot hide it or make it read-only. "
-                    "Make it optional in every layout if Zoho allows that, or give the profile read_write in the file."
-                )
-
-    def footprint(self, org: WorkingOrg) -> Footprint:
-        return Footprint(frozenset([self.change.address]))
-
-    def is_read_back_at_once(self) -> bool:
-        """Zoho may answer with success and change nothing, and what widens later leans on it."""
-        return self.narrows
-
-    def call(self, org: WorkingOrg) -> wire.Call:
-        module, _, field_id = self.target(org).id.partition(".")
-        profiles = [{"id": key, "permission_type": each} for key, each in self._by_id(org).items()]
-        return wire.Call("PATCH", FIELD.path, {"fields": [{"id": field_id, "profiles": profiles}]}, {"module": module})
-
-    def result(self, org: WorkingOrg, new_id: str) -> Field:
-        target = self.target(org)
-        return replace(target, permissions=target.permissions | self._by_id(org))
-
-    def _by_id(self, org: WorkingOrg) -> dict[str, str]:
-        return {PROFILE.id_of(name, org) or "": permission for name, permission in self.values.items()}
-
-    def parts(self) -> set[str]:
-        return set(map(_part, self.values))
-
-    def add_to(self, after: Values) -> None:
-        after["profiles"] = after.get("profiles", {}) | self.values
-
-
-def _part(profile: str) -> str:
-    return f"profiles:{profile}"
-
-
 def _modules_of(fields: Iterable[Any]) -> list[str]:
     return sorted({module_of(each.name) for each in fields})
-
-
-def _is_builtin(profile: str, names: Directory) -> bool:
-    return bool((found := names.profiles.named(profile)) and found.builtin_admin)
-
-
-def _by_name(live: Field, names: Directory) -> dict[str, str]:
-    known = live.profile_names | {each.id: each.name for each in names.profiles}
-    return dict(
-        sorted((known[key], each) for key, each in live.permissions.items() if each and known.get(key, "").strip())
-    )
-
-
-def _held(live: Field, profile: str, names: Directory) -> str:
-    """Empty when Zoho did not say. The reply may have profiles that the list of profiles lacks."""
-    if found := names.profiles.named(profile):
-        return live.permissions.get(found.id, "")
-    alike = [each for name, each in _by_name(live, names).items() if name_key(name) == name_key(profile)]
-    return alike[0] if len(alike) == 1 else ""
-
-
-def _read_module(zoho: Reader, module: str, restricted: Collection[str]) -> tuple[str, list[Row]]:
-    """Its name as Zoho took it, and its fields: also those that are in no layout, since they keep their data."""
-    try:
-        rows: list[Row] = wire.never_empty(FIELD.path, zoho.get(FIELD.path, Page, {"module": module, "type": "all"}))
-    except ZohoError as error:
-        if error.code != "INVALID_MODULE" or module == module.title():
-            raise
-        return _read_module(zoho, module.title(), restricted)
-    # No layout requires a field that is restricted already, so the layouts are read only before a first restriction.
-    unrestricted = (row for row in rows if all(each.permission_type == "read_write" for each in row.profiles or ()))
-    if any(name_key(f"{module}.{row.api_name}") in restricted and not row.system_mandatory for row in unrestricted):
-        with suppress(ZohoError):  # Zoho then refuses the write itself
-            sections = (
-                each
-                for layout in zoho.get("/settings/layouts", _Layouts, {"module": module})
-                for each in layout.sections or ()
-            )
-            required = {each.api_name for section in sections for each in section.fields or () if each.required}
-            rows = [replace(row, layout_required=True) if row.api_name in required else row for row in rows]
-    return module, rows
