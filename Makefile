@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := pip install --quiet --disable-pip-version-check --constraint constraints.txt
 INSTALL := $(BIN)/python -m $(PIP)
 
-.PHONY: demo check coverage test test-lowest lint format tools bench constraints
+.PHONY: demo check coverage test test-lowest lint format docs tools bench constraints
 
 demo: .venv/.product
 	@$(BIN)/zoho-access demo
@@ -40,6 +40,10 @@ lint: .venv/.development
 format: .venv/.development
 	$(BIN)/ruff check --fix --quiet --exit-zero
 	$(BIN)/ruff format
+
+# A test fails when this page no longer matches the commands' help.
+docs: .venv/.product
+	$(BIN)/python tools/commands.py > docs/commands.md
 
 tools: .venv/.development
 	@$(BIN)/python tools/programs.py

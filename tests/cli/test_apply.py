@@ -47,7 +47,7 @@ def test_a_guard_shows_in_the_plan_and_only_a_number_passes_it(tidy, cli):
 
 
 def test_what_it_cannot_cure_is_named(acme, cli):
-    assert "cannot cure 1 finding: unexpected admin mallory@outside.example." in cli("apply", "--yes", expect=2).out
+    assert "cannot fix 1 finding: unexpected admin mallory@outside.example." in cli("apply", "--yes", expect=2).out
 
 
 def test_a_clean_org_needs_no_question(tidy, cli):

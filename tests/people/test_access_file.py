@@ -100,7 +100,7 @@ def test_accept_needs_no_credentials_and_changes_only_leavers(cli, write):
     run = cli("accept", "--people", "staff.csv", expect=0)
     after = before.replace("bo@example.com: {}", "bo@example.com: {status: inactive}")
     assert file.read_text() == (after := after.replace("dara@example.com: {}", "dara@example.com: {until: 2998-01-31}"))
-    assert "6 here, 1 left" in run.out and "zoe" not in run.out
+    assert "6 still here, 1 no longer" in run.out and "zoe" not in run.out
     command = run.out.partition("If that is meant: zoho-access ")[2].splitlines()[0]
     cli(*command.split(), expect=0)
     assert file.read_text() == after.replace("emil@example.com: {}", "emil@example.com: {status: inactive}")

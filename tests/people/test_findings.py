@@ -104,7 +104,7 @@ def test_every_format_has_the_findings_and_the_columns_and_nothing_else(tidy, cl
     run = cli("plan", "--people", "staff.csv", "--format", format, expect=2)
     shown = run.out + run.err
     assert all(each in shown for each in ("bo@example.com", "says that they have left", "Last day"))
-    assert ('"left": 2' if format == "json" else "0 here, 2 left") in shown
+    assert ('"left": 2' if format == "json" else "0 still here, 2 no longer") in shown
     assert not any(each in shown.lower() for each in ("secret", "deceased", "2021-07-19"))
 
 

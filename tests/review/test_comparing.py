@@ -262,10 +262,10 @@ OPS_ADMIN = OPS % "Manage_Users: true" + bo("profile: Ops")
 @pytest.mark.parametrize(
     ("both", "before", "after", "words"),
     [
-        ("", bo(ADMIN), bo(""), "an unexpected admin, which only a person can cure"),
-        ("", bo(elevated("2027-02-01")), bo(""), "only a person can cure"),
-        ("", OPS_ADMIN, OPS % "" + bo("profile: Ops"), "only a person can cure"),
-        ("", OPS_ADMIN, bo("profile: Ops"), "only a person can cure"),
+        ("", bo(ADMIN), bo(""), "an unexpected admin, which apply cannot fix"),
+        ("", bo(elevated("2027-02-01")), bo(""), "apply cannot fix"),
+        ("", OPS_ADMIN, OPS % "" + bo("profile: Ops"), "apply cannot fix"),
+        ("", OPS_ADMIN, bo("profile: Ops"), "apply cannot fix"),
         (waivers("profile:Ops", rule="wrong-permission"), OPS_ADMIN, OPS_ADMIN.replace("true", "false"), "a waiver"),
         (EXCUSED, bo(ADMIN), bo(USER), "holds apply back until 2027-06-01"),
         (EXCUSED + "unmanaged: deactivate\n", bo(ADMIN), bo(None), "stays active"),

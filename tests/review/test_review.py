@@ -120,7 +120,7 @@ def test_a_file_in_doubt_still_gives_up_its_controls_and_its_waivers_excuse_noth
         [("new-admin", "ada@example.com"), ("loss", "cy@example.com")],
         [("loosened-control", "policy:max-admins", True)],
     )
-    assert "Not known to have been in force at main: old.yaml" in cli("review", "--base=main", "-fnew.yaml").err
+    assert "not known whether old.yaml was in use at main" in cli("review", "--base=main", "-fnew.yaml").err
 
 
 def test_a_draft_does_not_bring_its_guards_and_waivers_in_unseen(write, commit, cli, git):

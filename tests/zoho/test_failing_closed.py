@@ -119,7 +119,7 @@ def test_an_org_whose_admins_cannot_be_told_is_an_error(start_zoho, folder):
         state["profiles"][0].update(name="Verwalter", api_name="Verwalter")
     declare(folder, "admin_profiles: [Standard]")
     zoho.inject("empty", path="type=AdminUsers", times=None)
-    with pytest.raises(ZohoAccessError, match="admins cannot be told"):
+    with pytest.raises(ZohoAccessError, match="admins are not known"):
         check()
 
 

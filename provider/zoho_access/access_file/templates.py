@@ -90,7 +90,7 @@ class Expander:
     def _check(self, user: DesiredUser, node: Any, *, broken: bool) -> None:
         add = self._problems.add
         if user.id and (first := self._pins.setdefault(user.id, node)) is not node:
-            add(f"The id {user.id} is pinned twice: here and at {place_of(first)}. Keep one.", node)
+            add(f"The id {user.id} is used twice: here and at {place_of(first)}. Keep one.", node)
         if user.was and (first := self._pins.setdefault(user.was, node)) is not node:
             add(f"'was' is {user.was} both here and at {place_of(first)}. Keep one.", node)
         if user.starts and user.until and user.starts > user.until:

@@ -26,7 +26,7 @@ def wanted_for(plan: Plan) -> Wanted:
 def check_plan(plan: Plan, day: date) -> None:
     """What can be told without Zoho."""
     if plan.kind != "plan" or plan.live is None:
-        _refuse("This is no plan of an org", [f"`{plan.kind}` made it, with no look at Zoho."], PLAN_AGAIN)
+        _refuse("This plan cannot be applied", [f"`{plan.kind}` made it, without reading Zoho."], PLAN_AGAIN)
     check_file(plan)
     for each in {today(), day}:  # --as-of does not move the day on which a write takes effect
         _refuse("The plan was made for another day", staleness.untimely_grants(plan, each), PLAN_AGAIN)
@@ -57,7 +57,7 @@ def check_org(plan: Plan, org: Org, allowance: Allowance) -> None:
     guards, refusals = check_guards(run), refusals_of(run, allowance)
     if run.made or run.schedule.blocked:
         _refuse("A guard's input has changed", staleness.moved_guard_inputs(plan, org, guards), PLAN_AGAIN)
-    _refuse("The same writes would now give more", unlisted_gains.unlisted_gains(plan, run), PLAN_AGAIN)
+    _refuse("The plan would now give more access than it showed", unlisted_gains.unlisted_gains(plan, run), PLAN_AGAIN)
     _refuse("A guard stops this apply", (why._replace(template=f"{guard}: {why.template}") for guard, why in refusals))
 
 

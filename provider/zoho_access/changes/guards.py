@@ -77,12 +77,13 @@ def _protected_users(run: DryRun) -> _Refusals:
     caller = next((user for user in org.users if user.id == org.current_user_id), None)
     if caller and (caller.id in leaving or _is_demoted(run, caller)):
         template = (
-            "{who} is the token's own user and would be {verb}. Correct the {source}, or sign in as another admin."
+            "{who} would be {verb}, but zoho-access is signed in as that user. "
+            "Correct the {source}, or sign in as another admin."
         )
         verb = "deactivated" if caller.id in leaving else "demoted"
         yield "own-user", Phrase(template, {"who": caller.subject, "verb": verb})
     if caller is None and any(step.can_lock_out() for step in run.made):
-        cause = "Zoho did not say who the token's own user is, and these changes could lock them out."
+        cause = "Zoho did not say which user zoho-access is signed in as, and these changes could lock them out."
         yield "own-user", Phrase(f"{cause} Try again, or make the changes in Zoho.")
     if super_admin and _is_demoted(run, super_admin):
         template = "{who} is the super admin and would be demoted. Correct the {source}."
@@ -91,7 +92,7 @@ def _protected_users(run: DryRun) -> _Refusals:
         builtin = {profile.id for profile in org.profiles if profile.builtin_admin or profile.presumed_admin}
         suspects = (user for user in org.users if user.confirmed and user.profile and user.profile.id in builtin)
         if at_risk := [user.subject for user in suspects if _is_demoted(run, user)]:
-            cure = "Make this change in Zoho." if org.info else "Add the scope ZohoCRM.org.READ, which tells."
+            cure = "Make this change in Zoho." if org.info else "Add the scope ZohoCRM.org.READ to find out."
             template = "{who} would lose admin rights, and may be the super admin. " + cure
             yield "super-admin", Phrase(template, {"who": listed(at_risk)})
 

@@ -10,32 +10,32 @@ import click
 
 from zoho_access.model.errors import ZohoAccessError
 
-_SECTIONS = {
+SECTIONS = {
     "Start": {
         "demo": "See a drift check on a fictional company, with no account",
-        "login": "Trade a grant code for a refresh token",
-        "doctor": "Show what these credentials can read",
-        "export": "Write the live org as an access file",
+        "login": "Get a refresh token for your Zoho org",
+        "doctor": "Test your credentials, and show what they can read",
+        "export": "Write today's access in Zoho as an access file",
     },
     "Check": {
         "plan": "Compare Zoho with the access file",
         "validate": "Check the access file and its policies, offline",
-        "review": "Say who gains and loses what since a git revision, offline",
-        "diff": "Say who gained and lost what between two snapshots, offline",
-        "who": "Say who can do something, or what someone can do",
+        "review": "Show who gains and loses access through your edits, offline",
+        "diff": "Show who gained and lost access between two snapshots",
+        "who": "Show who can do something, or what someone can do",
         "users": "List Zoho's users",
     },
-    "Close the drift": {
+    "Fix the drift": {
         "apply": "Make Zoho match the access file",
         "accept": "Make the access file match Zoho",
     },
     "Work offline": {
-        "snapshot": "Save the live org as JSON",
-        "simulate": "Run a local Zoho to rehearse against",
+        "snapshot": "Save a copy of Zoho's access settings as JSON",
+        "simulate": "Run a simulated Zoho to practise on",
         "schema": "Print the JSON Schema of the access file or of the plan",
     },
 }
-_NAMES = [name for commands in _SECTIONS.values() for name in commands]
+_NAMES = [name for commands in SECTIONS.values() for name in commands]
 
 
 class _Commands(click.Group):
@@ -53,7 +53,7 @@ class _Commands(click.Group):
         raise click.UsageError(f"There is no command '{cmd_name}'.{did_you_mean(cmd_name, _NAMES)}", ctx)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for heading, commands in _SECTIONS.items():
+        for heading, commands in SECTIONS.items():
             with formatter.section(heading):
                 formatter.write_dl([(name.ljust(max(map(len, _NAMES))), text) for name, text in commands.items()])
 
@@ -61,11 +61,14 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="Exit codes: 0 clean, 2 drift, 1 error. `zoho-access COMMAND --help` has examples.",
+    epilog="Exit codes: 0 no drift, 2 drift, 1 error. `zoho-access COMMAND --help` has examples.",
 )
 @click.version_option(package_name="zoho-access", message="zoho-access %(version)s")
 def group() -> None:
-    """Access as code for Zoho CRM: say in YAML who should have which role and profile, and see where Zoho differs."""
+    """Access as code for Zoho CRM: say in YAML who should have which role and profile, and see where Zoho differs.
+
+    That YAML is the access file, and a difference is called drift.
+    """
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

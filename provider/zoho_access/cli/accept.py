@@ -29,7 +29,7 @@ from zoho_access.report.words import verdict_line
 @options.snapshot
 @options.people
 @options.as_of
-@click.option("--dry-run", is_flag=True, help="Show the edit, and change no file.")
+@click.option("--dry-run", is_flag=True, help="Show the edit, but do not save it.")
 def accept(
     subjects: tuple[str, ...],
     files: tuple[Path, ...],
@@ -38,13 +38,13 @@ def accept(
     as_of: date,
     dry_run: bool,
 ) -> None:
-    """Write Zoho's values into the access file, for everybody or for those named. Comments and other lines stay.
+    """Keep a change that was made in Zoho, by writing it into the access file. Your comments stay.
 
-    An unexpected admin, or somebody who would regain access, is accepted only by name. Name anything else as
-    findings do, such as role:Sales. Exits with 0 even if drift remains: `plan` is the check.
+    It takes all drift, or only that of those you name: people by email, and anything else as in role:Sales. A new
+    admin, or a leaver who has access again, is accepted only if you name them. Exits with 0 even if drift remains.
 
-    With --people it does only this, and needs no credentials: those who have left become inactive, and those who will
-    get their last day. Somebody whom the list merely lacks is changed only when named.
+    With --people it reads the staff list instead of Zoho. Leavers become inactive in the file, and people who are
+    about to leave get their last day. Somebody who is missing from the list is changed only if you name them.
 
     \b
     Examples:

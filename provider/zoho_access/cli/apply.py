@@ -39,14 +39,14 @@ def _duration(context: click.Context, parameter: click.Parameter, text: str | No
 
 @click.command()
 @click.argument("saved_plan", metavar="[PLAN]", type=options.PATH, required=False)
-@click.option("--yes", is_flag=True, help="Do not ask. Needed where there is no terminal.")
+@click.option("--yes", is_flag=True, help="Do not ask first. You need this in CI, where there is no terminal.")
 @click.option(
     "--allow-removals",
     type=click.IntRange(min=0),
     metavar="N",
-    help="Let up to N users be deactivated or lose admin rights, past the file's limits.",
+    help="Let up to N users be deactivated or lose admin rights, even if the guards allow fewer.",
 )
-@click.option("--max-age", metavar="TIME", callback=_duration, help="Refuse a saved plan that is older, such as 12h.")
+@click.option("--max-age", metavar="TIME", callback=_duration, help="Refuse a saved plan older than this, such as 12h.")
 @options.files
 @options.terms
 @options.format_of("text", "json")
@@ -61,10 +61,10 @@ def apply(
     format: str,
     show_all: bool,
 ) -> int:
-    """Make Zoho match the access file, or carry out a saved PLAN. Shows the changes and asks first.
+    """Make Zoho match the access file, or carry out a PLAN that `plan --out` saved.
 
-    Never deletes anything. Exits with 1 if it was refused or a change failed, and with 2 if findings at or above
-    --fail-on remain that it cannot cure.
+    It shows the changes and asks first, and it never deletes anything. Exits with 1 if it refused to start or a
+    change failed. Exits with 2 if it made its changes, but drift remains that it cannot fix.
 
     \b
     Examples:

@@ -28,9 +28,9 @@ _LATER = (
 
 
 @click.command()
-@click.option("--save", type=options.PATH, metavar="FOLDER", help="Save the example's files there, to play with.")
+@click.option("--save", type=options.PATH, metavar="FOLDER", help="Only save the example's files there, to try.")
 def demo(save: Path | None) -> None:
-    """Start a local Zoho with a fictional company, and check it for drift. Needs no account.
+    """Check a fictional company for drift, on a simulated Zoho. You need no account.
 
     \b
     Examples:
@@ -83,7 +83,7 @@ def _save(folder: Path) -> None:
         (f"validate -f {file} --people {staff}", "find somebody who has left"),
         (f"who can export leads --snapshot {snapshot}", "ask a question"),
         ("simulate", "run this Zoho, and paste its lines into a second shell"),
-        (f"apply -f {file}", "there, cure the drift"),
+        (f"apply -f {file}", "there, fix the drift"),
     )
 
 

@@ -14,9 +14,10 @@ from zoho_access.report import diff as report
 @click.argument("new", type=options.PATH)
 @options.format_of(*report.FORMATS)
 def diff(old: Path, new: Path, format: str) -> int:
-    """Say who has gained and lost what between the snapshots OLD and NEW. Needs no access file and no credentials.
+    """Show who gained and lost access between the snapshots OLD and NEW.
 
-    Exits with 0 when nobody's access differs, and with 2 when somebody's does.
+    It needs no access file and no credentials. Exits with 0 when nobody's access differs, and with 2 when
+    somebody's does or may.
 
     \b
     Examples:

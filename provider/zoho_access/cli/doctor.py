@@ -21,12 +21,12 @@ from zoho_access.zoho.doctor_report import DoctorReport
     "--out",
     type=options.PATH,
     metavar="FILE",
-    help="Also write the form of Zoho's replies, with no name, id or value, for a public bug report.",
+    help="Also write a file to attach to a bug report. It holds no email, name, id or value.",
 )
 def doctor(out: Path | None) -> None:
-    """Show the org, the token's user, and what these credentials can read, with the cure for each gap.
+    """Test your credentials: show the org, who is signed in, what can be read, and how to fix what cannot.
 
-    Changes nothing in Zoho. Exits with 1 when not even the users can be read.
+    It changes nothing in Zoho. Exits with 1 when not even the users can be read.
 
     \b
     Examples:

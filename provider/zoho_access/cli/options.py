@@ -72,7 +72,7 @@ files = click.option(
     help=f"An access file, or a folder of them. Repeatable.  [default: {DEFAULT_FILE}]",
 )
 snapshot = click.option(
-    "--snapshot", type=PATH, metavar="FILE", help="Read a snapshot or a saved Get Users reply instead of Zoho."
+    "--snapshot", type=PATH, metavar="FILE", help="Read this snapshot, or a saved Get Users reply, instead of Zoho."
 )
 out = click.option("--out", type=PATH, metavar="FILE", help="Write to this file instead of standard output.")
 fields = click.option(
@@ -81,7 +81,7 @@ fields = click.option(
     metavar="NAME",
     multiple=True,
     callback=_field_names,
-    help="Keep this user field too, by its API name. Repeatable.",
+    help="Include this field of each user, by its API name. Repeatable.",
 )
 field_permissions = click.option(
     "--field-permissions",
@@ -96,17 +96,22 @@ people = click.option(
     metavar="FILE",
     multiple=True,
     callback=_staff_lists,
-    help="A staff list, to find leavers: CSV, TSV, Excel or SCIM JSON. Repeatable.",
+    help="Find leavers with this staff list from HR: CSV, TSV, Excel or SCIM JSON. Repeatable.",
 )
 show_all = click.option(
-    "--all", "show_all", is_flag=True, help="Give each person a line of their own, also where many are alike."
+    "--all", "show_all", is_flag=True, help="List each person separately, even when many have the same change."
 )
-as_of = click.option("--as-of", metavar="DATE", callback=_day, help="The day to judge.  [default: today in UTC]")
+as_of = click.option(
+    "--as-of",
+    metavar="DATE",
+    callback=_day,
+    help="Check start and end dates as if this were today.  [default: today in UTC]",
+)
 
 
 def format_of(*names: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     choice = click.Choice(names, case_sensitive=False)
-    described = f"{', '.join(names[:-1])} or {names[-1]}.  [default: {names[0]}]"
+    described = f"What to print: {', '.join(names[:-1])} or {names[-1]}.  [default: {names[0]}]"
     return click.option("--format", type=choice, default=names[0], metavar="NAME", help=described)
 
 
@@ -118,9 +123,9 @@ def terms(command: Callable[..., int]) -> Callable[..., int]:
         type=click.Choice([each.value for each in Severity], case_sensitive=False),
         default="low",
         metavar="SEVERITY",
-        help=f"The least severity that gives exit 2: {', '.join(Severity)}.  [default: low]",
+        help=f"Exit with 2 for findings of this severity or worse: {', '.join(Severity)}.  [default: low]",
     )
-    @click.option("--strict", is_flag=True, help="Count whatever could not be checked as a finding of high severity.")
+    @click.option("--strict", is_flag=True, help="Treat anything that could not be checked as a high finding.")
     @click.option(
         "--policy",
         "policies",

@@ -16,13 +16,14 @@ from zoho_access.model.org import Org
 @options.files
 @options.snapshot
 @options.people
-@click.option("--base", metavar="REF", help="Mark each finding as caused since this git revision, or as older.")
+@click.option("--base", metavar="REF", help="Say which findings come from edits since this git branch or commit.")
 @options.terms
 @chosen
 def plan(files: tuple[Path, ...], snapshot: Path | None, base: str | None, terms: Terms, reports: Reports) -> int:
-    """Compare Zoho with the access file, and report the drift. Writes nothing to Zoho.
+    """Compare Zoho with the access file, and show the drift and what apply would change.
 
-    Exits with 0 when clean, 2 on drift, and 1 when it could not see everything.
+    It changes nothing in Zoho. Exits with 0 when there is no drift, 2 when there is, and 1 on any error, such as a
+    list of users that could not be read in full.
 
     \b
     Examples:

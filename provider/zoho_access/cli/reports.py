@@ -49,8 +49,10 @@ def chosen(command: Callable[..., int]) -> Callable[..., int]:
     """Adds the options that make up `reports`."""
 
     @options.format_of(*FORMATS)
-    @click.option("--report", metavar="NAME=PATH", multiple=True, help="Also write this format to a file. Repeatable.")
-    @click.option("--out", type=options.PATH, metavar="FILE", help="Also save the JSON plan to this file.")
+    @click.option(
+        "--report", metavar="NAME=PATH", multiple=True, help="Also save a report, as in html=review.html. Repeatable."
+    )
+    @click.option("--out", type=options.PATH, metavar="FILE", help="Also save the result as a JSON plan.")
     @options.show_all
     @wraps(command)
     def with_reports(*, format: str, report: tuple[str, ...], out: Path | None, show_all: bool, **others: Any) -> int:

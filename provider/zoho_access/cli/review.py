@@ -18,9 +18,10 @@ from zoho_access.review.revision import Revision
 @options.terms
 @chosen
 def review(base: str, files: tuple[Path, ...], terms: Terms, reports: Reports) -> int:
-    """Say who gains and loses what since a git revision, and run the policies. Needs no credentials.
+    """Show who would gain and lose access through your edits to the access file, as in a pull request.
 
-    Exits with 2 if the file breaks a policy or the change loosens a control.
+    It compares the file with an earlier version in git, and needs no credentials. Exits with 2 if the file breaks a
+    policy, or if the edits weaken a policy, a guard or another check.
 
     \b
     Examples:
@@ -38,6 +39,6 @@ def tell_of_renames(revision: Revision) -> None:
         console.tell(f"Compared with {listed(revision.former_names)} at {revision.ref}, which this change replaces.")
     if revision.doubtful_names:
         console.tell(
-            f"Not known to have been in force at {revision.ref}: {listed(revision.doubtful_names)}. What moved from "
-            "there is listed as new. To compare with a file that was in force, give `review` its old path too, with -f."
+            f"It is not known whether {listed(revision.doubtful_names)} was in use at {revision.ref}, so what moved "
+            "from there is listed as new. If it was in use, give `review` that old path too, with -f."
         )

@@ -14,7 +14,9 @@ from zoho_access.report.json import schema as plan_schema
 @click.argument("of", type=click.Choice(["access", "plan"]), default="access")
 @options.out
 def schema(of: str, out: Path | None) -> None:
-    """Print the JSON Schema of the access file, for editors, or of the JSON plan.
+    """Print the JSON Schema of the access file, or of the JSON plan.
+
+    With the first, an editor can complete and check the access file as you type.
 
     \b
     Examples:

@@ -35,11 +35,16 @@ def _switches(context: click.Context, parameter: click.Parameter, settings: tupl
 
 @click.command()
 @click.option("--snapshot", type=options.PATH, metavar="FILE", help="Start from this org.  [default: the example]")
-@click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="[default: any free one]")
-@click.option("--latency", type=click.FloatRange(0, 600), default=0.0, metavar="SECONDS", help="Delay each call.")
+@click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="The port.  [default: a free one]")
+@click.option(
+    "--latency", type=click.FloatRange(0, 600), default=0.0, metavar="SECONDS", help="Delay each call by this long."
+)
 @click.option("--scopes", metavar="LIST", help="The token's scopes, with commas between.  [default: all]")
 @click.option(
-    "--fault", type=click.Choice(FAULT_KINDS), metavar="KIND", help=f"Break every call: {', '.join(FAULT_KINDS)}."
+    "--fault",
+    type=click.Choice(FAULT_KINDS),
+    metavar="KIND",
+    help=f"Make every call fail in this way: {', '.join(FAULT_KINDS)}.",
 )
 @click.option(
     "--set",
@@ -47,12 +52,14 @@ def _switches(context: click.Context, parameter: click.Parameter, settings: tupl
     multiple=True,
     metavar="NAME=VALUE",
     callback=_switches,
-    help=f"Behave in another way that Zoho might. Repeatable. The names: {', '.join(SWITCHES)}.",
+    help=f"Set a switch that changes how it behaves. Repeatable. The switches are {', '.join(SWITCHES)}.",
 )
 def simulate(
     snapshot: Path | None, port: int, latency: float, scopes: str | None, fault: str | None, switches: dict[str, Any]
 ) -> None:
-    """Run a local Zoho on loopback until Ctrl-C, and print the variables that point another shell at it.
+    """Run a simulated Zoho on this machine until you press Ctrl-C.
+
+    It prints some variables. Paste them into another terminal, and every command there uses the simulator.
 
     \b
     Examples:

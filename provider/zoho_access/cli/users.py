@@ -28,15 +28,20 @@ def _moment(context: click.Context, parameter: click.Parameter, text: str | None
     type=click.Choice(USER_TYPES, case_sensitive=False),
     default="AllUsers",
     metavar="TYPE",
-    help=f"{', '.join(USER_TYPES)}.  [default: AllUsers]",
+    help=f"Which users to list: {', '.join(USER_TYPES)}.  [default: AllUsers]",
 )
-@click.option("--ids", metavar="ID,ID", multiple=True, help="Only these users. Repeatable.")
+@click.option("--ids", metavar="ID,ID", multiple=True, help="Only the users with these ids. Repeatable.")
 @click.option(
-    "--modified-since", metavar="TIME", callback=_moment, help="Only users changed since. UTC unless it has an offset."
+    "--modified-since",
+    metavar="TIME",
+    callback=_moment,
+    help="Only users changed since this day or time, which is in UTC unless it has an offset.",
 )
 @options.format_of("table", "json", "csv")
 def users(id: str | None, type: str, ids: tuple[str, ...], modified_since: datetime | None, format: str) -> None:
-    """List Zoho's users, or show the one with this ID. JSON holds each row as Zoho sent it.
+    """List Zoho's users, or show the one with this ID.
+
+    With --format json, each user has all the fields that Zoho sent.
 
     \b
     Examples:

@@ -16,7 +16,10 @@ from zoho_access.engine.judging import Terms, judge
 @options.terms
 @chosen
 def validate(files: tuple[Path, ...], terms: Terms, reports: Reports) -> int:
-    """Check the access file and its policies. Needs no credentials.
+    """Check the access file for mistakes, and against your policies.
+
+    It does not read Zoho, so it needs no credentials. Exits with 2 if the file breaks a policy, and with 1 if it has
+    a mistake.
 
     \b
     Examples:

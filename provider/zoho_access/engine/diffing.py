@@ -41,7 +41,9 @@ def _check_same_org(old: Org, new: Org, old_path: Path, new_path: Path) -> None:
     if old.info and new.info:
         if old.info.id == new.info.id:
             return
-        cause = f"Is of {new.info.name} ({new.info.id}), and {old_path} is of {old.info.name} ({old.info.id})."
+        cause = (
+            f"Is a snapshot of {new.info.name} ({new.info.id}), and {old_path} is of {old.info.name} ({old.info.id})."
+        )
     elif {user.id for user in old.users}.isdisjoint(user.id for user in new.users):  # ids are an org's own
         cause = f"Has no user in common with {old_path}, so it is of another org."
     else:

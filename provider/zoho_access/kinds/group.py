@@ -269,7 +269,7 @@ class _Create(Creation[Group]):
 
     def blockers(self, org: WorkingOrg) -> Iterator[str]:
         if not 0 < len(self._initial_members(org)) <= _MOST_MEMBERS:
-            yield f"Only a group can be created, with 1 to {_MOST_MEMBERS} members that exist."
+            yield f"The API creates a group only if it has 1 to {_MOST_MEMBERS} members that exist."
 
     def call(self, org: WorkingOrg) -> wire.Call:
         row = {"name": self.change.name, "sources": [*map(_source, self._initial_members(org))]}

@@ -298,7 +298,7 @@ class _Move(MemberStep[Territory]):
 
     def _own_territories(self, org: WorkingOrg) -> Iterator[str]:
         if self._user_id(org) == org.org.current_user_id:
-            yield "The token's own user cannot change their own territories."
+            yield "zoho-access is signed in as this user, and nobody can change their own territories."
 
     def _in_place(self, org: WorkingOrg) -> tuple[Territory, set[str]]:
         """The working copy changes its own set in place: a copy for each member would take quadratic time."""

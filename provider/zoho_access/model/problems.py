@@ -90,7 +90,7 @@ class Problems:
         self.found.add(place_of(*nodes).problem(message))
         self.count += 1
         if self.count >= MOST_PROBLEMS:
-            notice = Problem("", 0, 0, f"Stopped at the limit of {MOST_PROBLEMS:,} problems. Mend these first.")
+            notice = Problem("", 0, 0, f"Stopped at the limit of {MOST_PROBLEMS:,} problems. Fix these first.")
             raise InputError([*self.found, notice])
 
     def present_name(self, nouns: Iterable[str], name: str, node: object, prefix: str = "") -> str:

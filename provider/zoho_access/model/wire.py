@@ -43,5 +43,5 @@ def id_of(ref: Ref | None) -> str:
 
 def never_empty(path: str, rows: list[Any]) -> list[Any]:
     if not rows:
-        raise ZohoError(f"Zoho's reply to GET {path} was empty, which it cannot rightly be. Try again.", code="EMPTY")
+        raise ZohoError(f"Zoho's reply to GET {path} was empty, but should have held data. Try again.", code="EMPTY")
     return rows

@@ -85,7 +85,7 @@ class Header:
         """By purpose. Raises where that would take a guess."""
         if self.fit < 2:
             raise source.error(
-                "No column is known to hold a status or a last day, so leavers cannot be told. Export one, or name it "
+                "No column is known to hold a status or a last day, so leavers cannot be found. Export one, or name it "
                 f"in the access file: {line_to_add('columns: {status: HEADER}')} or "
                 f"{line_to_add('columns: {until: HEADER}')}. "
                 f"If the list has current staff only, add {line_to_add('columns: {status: null}')}.",

@@ -144,7 +144,7 @@ def _check_org(comparison: Comparison) -> None:
         raise InputError.at(file, message, line)
     if not comparison.admin_reasons:
         raise ZohoError(
-            "Every org has an Administrator profile, but none could be recognised, so admins cannot be told. "
+            "Every org has an Administrator profile, but none could be recognised, so the admins are not known. "
             "If it was renamed, plan against Zoho itself or list the new name under admin_profiles."
         )
 

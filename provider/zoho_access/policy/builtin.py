@@ -228,7 +228,7 @@ class Builtin:
 
     def _unknown(self, what: str, people: list[Person]) -> Outcomes:
         if people:
-            cause = "The file does not settle" if self._view.source == "file" else "Zoho did not send"
+            cause = "The file does not give" if self._view.source == "file" else "Zoho did not send"
             names = listed((each.email for each in people), 3)
             yield NotChecked(
                 f"{self._setting.rule} for {counted(len(people), 'user')}", f"{cause} the {what} of {names}."

@@ -121,7 +121,7 @@ class _Enforcement:
             known |= _keys(found)
             yield from (replace(each, message=f"From {day}: {each.message}") for each in found)
         if days[affordable:]:
-            reason = "There are too many first days for a file of this size. Each is judged as it draws near."
+            reason = "The file has too many different start dates to check at once. Each is checked as it comes closer."
             self._gaps.append(NotChecked(f"policies for grants that begin on {days[affordable]} or later", reason))
 
     def _on(self, day: date, desired: Desired) -> list[Finding]:
@@ -129,7 +129,9 @@ class _Enforcement:
 
     def _offline_gaps(self) -> Iterator[NotChecked]:
         rules = [each.rule for each in self._settings]
-        yield from (NotChecked(rule, "Only Zoho can tell. Run plan.") for rule in rules if rule in builtin.ONLY_OF_ZOHO)
+        yield from (
+            NotChecked(rule, "This needs data from Zoho. Run plan.") for rule in rules if rule in builtin.ONLY_OF_ZOHO
+        )
         about_admins = [rule for rule in rules if rule in builtin.ABOUT_ADMINS]
         if about_admins and not (self._declared_only or self._plan.desired.admins):
             reason = "The file shows no admin. If the Administrator profile was renamed, list it under admin_profiles."

@@ -126,7 +126,7 @@ class Session:
         self._live = None
         if failures := result.failures:
             lines = [f"  {each.status}: {change_line(each.change)}. {each.reason}" for each in failures]
-            cure = "Mend the causes and run it again. It skips what is in place."
+            cure = "Fix the causes and run it again. It skips what is in place."
             raise ZohoAccessError("\n".join([summary_line(result), *lines[:_MOST_FAILURES_SHOWN], cure]))
         return Directory(after)
 

@@ -71,7 +71,7 @@ class Summary(NamedTuple):
         for line in self.lines[most:]:
             rest[line.verb].update(line.subjects)
         counts = listed(Line(verb, list(people), ()).lead for verb, people in rest.items())
-        more = [f"Besides, {counts} other things. The HTML and JSON reports list them all."] if rest else []
+        more = [f"In addition, {counts} other things. The HTML and JSON reports list them all."] if rest else []
         return shown, [*more, *self.notes]
 
 
@@ -87,7 +87,7 @@ def summary(source: Plan | Diff) -> Summary | None:
     else:
         heading, notes = "If this plan is applied", [] if found else [NOBODY]
         if any(line.verb == "lose" for line in found):
-            notes.append("A loss is something that Zoho gives today and the file does not.")
+            notes.append("They lose this because they have it in Zoho today, and the file does not give it to them.")
     if gaps := source.effects_not_covered:
         notes.append(f"Gains and losses do not cover {listed(gaps, len(gaps))}.")
     return Summary(heading, found, notes)

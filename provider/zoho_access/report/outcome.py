@@ -37,11 +37,11 @@ def as_text(result: Result, look: Look = Look(), detail: Detail = Detail.BRIEF) 
             page.add(outcome.reason, 10)
     page.heading(summary_line(result), fg="red" if result.failures else "green")
     if result.failures:
-        page.add("Mend the causes and run apply again. It skips what is in place.")
+        page.add("Fix the causes and run apply again. It skips what is in place.")
     if result.remaining:
         left = counted(len(result.remaining), "finding")
         which = listed(f"{rule_title(each.rule)} {each.subject}" for each in result.remaining)
-        page.add(f"Apply cannot cure {left}: {which}. Change the file, or make the change in Zoho.")
+        page.add(f"Apply cannot fix {left}: {which}. Change the file, or make the change in Zoho.")
     return str(page)
 
 

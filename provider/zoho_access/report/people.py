@@ -36,4 +36,5 @@ def _list_line(summary: ListSummary) -> str:
     name = summary.file + (f" (sheet {summary.sheet})" if summary.sheet else "")
     used = (f"{listed(headers)} ({_PURPOSES.get(key, key)})" for key, headers in summary.columns.items() if headers)
     skipped = f", {counted(summary.without_email, 'row')} without an email" if summary.without_email else ""
-    return f"Staff list {name}: {summary.here:,} here, {summary.left:,} left{skipped}. Columns used: {', '.join(used)}."
+    counts = f"{summary.here:,} still here, {summary.left:,} no longer{skipped}"
+    return f"Staff list {name}: {counts}. Columns used: {', '.join(used)}."

@@ -57,7 +57,7 @@ def render(plan: Plan, look: Look = Look(), detail: Detail = Detail.BRIEF) -> st
     page.gap()
     _findings(page, findings)
     _changes(page, "Apply would make these changes:", writes, detail)
-    _changes(page, "Only a person can make these:", manual, detail)
+    _changes(page, "Apply cannot make these changes:", manual, detail)
     page.not_checked(plan.noted_gaps)
     page.notes("Apply would refuse:", [f"guard {each.guard}: {each.message}" for each in refusals(plan)])
     page.gap()

@@ -9,7 +9,7 @@ from zoho_access.model.plan import Plan
 from zoho_access.model.text import listed, name_key
 from zoho_access.model.waivers import WaiverIndex, waiver_for
 
-_NEEDS_A_PERSON = "A plan will report an unexpected admin, which only a person can cure"
+_NEEDS_A_PERSON = "A plan will report an unexpected admin, which apply cannot fix"
 
 
 class KeptAccess:

@@ -37,7 +37,7 @@ def whole_org(reading: Reading, sections: Sections, users: list[User], api_calls
     org = to_org(reading, sections, users, api_calls)
     if not any(profile.builtin_admin for profile in org.profiles):
         raise ZohoError(
-            "Zoho listed no admins, and no profile is named Administrator, so admins cannot be told. "
+            "Zoho listed no admins, and no profile is named Administrator, so the admins are not known. "
             f"Try again; the scope {PROFILE.scopes.read} gives a second way to tell."
         )
     return org
@@ -51,7 +51,7 @@ def read_parts(transport: Transport, wanted: Callable[[], Wanted], progress: Pro
         if found:
             return found
     raise ZohoError(
-        "Zoho's list of all users keeps disagreeing with its list of admins, or lacks the token's own user. "
+        "Zoho's list of all users keeps disagreeing with its list of admins, or lacks the signed-in user. "
         "Nothing was checked; try again when the org is quiet."
     )
 

@@ -32,7 +32,8 @@ def accept_leavers(
             continue
         values = _ending(each, user, plan.as_of)
         if values and each.rule == "not-in-people" and not named:
-            held.append(HeldBack(user.email, "end their access, though the staff list only lacks them", (user.email,)))
+            reason = "end their access, though the staff list does not say that they have left"
+            held.append(HeldBack(user.email, reason, (user.email,)))
         elif values:
             updates.append(Update("users", user.email, user, values))
     if not updates:

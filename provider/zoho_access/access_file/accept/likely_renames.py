@@ -21,7 +21,7 @@ class LikelyRenames:
         """The two subjects of each, and what completes "Accepting it would"."""
         for each in self._findings:
             kind, name, other = KINDS[_noun(each.subject)], each.desired or "", each.actual or ""
-            reason = f"take {name} and {other} for two, and they look like one that was renamed."
+            reason = f"treat {name} and {other} as two, though they look like one that was renamed."
             yield each.subject, kind.subject(other), f"{reason} {ways_out_of(kind, name, other)}"
 
     def touch(self, finding: Finding) -> bool:

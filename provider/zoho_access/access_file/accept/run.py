@@ -57,7 +57,7 @@ def accept(
         _prove(desired, decisions, edited, plan)
         desired = edited
         updates += decisions.updates
-    raise _unsafe("each edit calls for another")
+    raise _unsafe("each edit would make another one necessary")
 
 
 def _renamed(sources: Mapping[str, bytes], renames: Renames) -> tuple[Mapping[str, bytes], Desired]:

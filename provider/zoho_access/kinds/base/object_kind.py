@@ -231,7 +231,7 @@ class ObjectKind(Kind[Object], Protocol[Want, Object, Stored]):
             message = (
                 f"Zoho has {counted(len(twins), self.noun_in_words)} of this name "
                 f"(ids {listed(each.id for each in twins)}), "
-                "so nothing that rests on the name is checked or changed. Rename all but one in Zoho."
+                "so nothing that uses the name is checked or changed. Rename all but one in Zoho."
             )
             comparison.report(self.finding("duplicate-name", twins[0].name, message, location=places.get(key)))
 

@@ -107,7 +107,7 @@ class SetPermissions(Update[Profile]):
                 return f"{listed(strays)} would {verb} admin rights, which the plan did not show."
         lost = [name for name in VITAL_PERMISSIONS if switches(profile).get(name) and self.values.get(name) is False]
         if lost and org.org.current_user_id in holders.values():
-            return f"The token's own user would lose {listed(lost)}."
+            return f"The user that zoho-access is signed in as would lose {listed(lost)}."
         return None
 
     def _is_vital(self) -> bool:

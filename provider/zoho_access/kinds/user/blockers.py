@@ -101,7 +101,7 @@ def hierarchy_doubts(user: User, wanted: Values, org: WorkingOrg) -> Iterator[st
         return
     if not has_managers(org):
         if "reports_to" in wanted:
-            yield "This org's hierarchy is its role tree, and Zoho's specification allows no manager there."
+            yield "This org uses Role Hierarchy, where Zoho's specification does not let a manager be set."
         return
     values = resolved(wanted, user, org)
     role = values.get("role", user.role)

@@ -61,7 +61,7 @@ class Verdicts:
         of_zoho = ("live", "findings", "resource_changes", *(["effects"] if self._plan.kind == "validate" else []))
         unknown = [f"input.{key}" for key in of_zoho if program.excerpt.names(key)]
         if unknown and not self._plan.live:
-            yield NotChecked(f"Rego rules that read {listed(unknown)}", "Only Zoho can tell. Run plan.")
+            yield NotChecked(f"Rego rules that read {listed(unknown)}", "This needs data from Zoho. Run plan.")
         yield from program.gaps(self._input)
 
     def _side_at_fault(self, said: _Said) -> Literal["file", "zoho"]:
