@@ -18,8 +18,8 @@ INTRODUCTION = """\
 `zoho-access COMMAND --help` prints the same text as this page, and `zoho-access --version` prints the version.
 A command exits with 0 when all is well, with 2 when it finds drift, and with 1 on [any error](errors.md).
 
-For completion in bash, add `eval "$(_ZOHO_ACCESS_COMPLETE=bash_source zoho-access)"` to your profile. Write `zsh_source` or
-`fish_source` for those shells.
+For completion in bash, add `eval "$(_ZOHO_ACCESS_COMPLETE=bash_source zoho-access)"` to your profile.
+There are `zsh_source` and `fish_source` too.
 """
 
 
@@ -42,7 +42,8 @@ def section(context: click.Context) -> Iterator[str]:
     yield f"`{' '.join([context.command_path, *command.collect_usage_pieces(context)])}`\n"
     yield with_code_spans(description.strip())
     yield "\n```sh\n" + dedent(examples.partition("\n")[2]) + "\n```"
-    if options := [record for each in command.params if (record := each.get_help_record(context))]:
+    records = (each.get_help_record(context) for each in command.params if isinstance(each, click.Option))
+    if options := list(filter(None, records)):
         yield "\n| Option | Meaning |\n|---|---|"
     for flags, meaning in options:
         meaning = re.sub(r" *\[default: (.*?)\]", r" The default is \1.", meaning)

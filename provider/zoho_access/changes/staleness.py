@@ -43,7 +43,7 @@ def untimely_grants(plan: Plan, day: date) -> Iterator[str]:
             if elevated.holds_on(plan.as_of) and (why := _outside(elevated, day)):
                 yield f"The elevation of {email} {why}."
             elif elevated.holds_on(day) > elevated.holds_on(plan.as_of) and email in plan.guards.new_admins:
-                yield f"{email} holds the profile {elevated.profile} until {elevated.until}, and is not an admin before that."
+                yield f"{email} holds the profile {elevated.profile} until {elevated.until}, and was no admin before."
     waivers = WaiverIndex(plan.waivers)
     for found in (each for each in plan.findings if each.fixed_by_apply and each.subject not in plan.guards.removals):
         if waiver := waiver_for(found, waivers.candidates(found), day):
@@ -106,4 +106,4 @@ def moved_guard_inputs(plan: Plan, org: Org, now: GuardReport) -> Iterator[str]:
         was = sum(each.status in ("active", "invited") and each.id not in touched for each in plan.live.users)
         active = sum(user.status == "active" and user.id not in touched for user in org.users)
         if active != was:
-            yield f"The number of other active users went from {was:,} to {active:,}, which affects max_removal_percent."
+            yield f"The other active users went from {was:,} to {active:,}, which affects max_removal_percent."

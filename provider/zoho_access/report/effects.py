@@ -87,7 +87,7 @@ def summary(source: Plan | Diff) -> Summary | None:
     else:
         heading, notes = "If this plan is applied", [] if found else [NOBODY]
         if any(line.verb == "lose" for line in found):
-            notes.append("They lose this because they have it in Zoho today, and the file does not give it to them.")
+            notes.append("The losses are drift: Zoho gives that access today, but the file does not.")
     if gaps := source.effects_not_covered:
         notes.append(f"Gains and losses do not cover {listed(gaps, len(gaps))}.")
     return Summary(heading, found, notes)
