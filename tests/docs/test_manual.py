@@ -9,6 +9,7 @@ import pytest
 
 import zoho_access
 from tests.support.command import PROGRAM, simulating
+from tests.support.programs import require
 from tests.support.shared import ROOT
 from zoho_access.kinds import DRIFT_RULES, RULES
 from zoho_access.zoho import scopes
@@ -91,6 +92,12 @@ def test_applying(acme):
         assert "3 done" in run_in_shell(rehearsing, **variables)
     assert acme.writes == []
     assert "3 done" in run_in_shell(saved_plan)
+
+
+def test_editing_the_simulator(acme):
+    require("curl")
+    (editing,) = blocks("docs/simulator.md", "sh")
+    assert run_in_shell(editing).count("Changed ") == 3
 
 
 def test_every_rule_and_public_name_is_documented():

@@ -43,10 +43,10 @@ def test_no_input_is_pasted_into_a_script():
 def test_the_pipelines_download_the_opa_that_the_tests_build():
     version = GO_TOOLS["opa"][1]
     assert f'VERSION = "{version}"' in (ROOT / "action/opa.py").read_text()
-    assert f"{version}/opa_linux" in (ROOT / "docs/ci.md").read_text()
+    assert f"{version}/opa_linux" in (ROOT / "docs/action.md").read_text()
 
 
 def test_the_manual_lists_every_input_and_output():
-    action, manual = load((ROOT / "action.yml").read_text()), (ROOT / "docs/ci.md").read_text()
-    section = manual.partition("## The action")[2].partition("\n## ")[0]
+    action, manual = load((ROOT / "action.yml").read_text()), (ROOT / "docs/action.md").read_text()
+    section = manual.partition("## Inputs and outputs")[2].partition("\n## ")[0]
     assert re.findall(r"^\| `([\w-]+)`", section, re.MULTILINE) == [*action["inputs"], *action["outputs"]]

@@ -56,7 +56,7 @@ def check_org(plan: Plan, org: Org, allowance: Allowance) -> None:
     run = DryRun(org, plan.resource_changes, plan.guards)
     guards, refusals = check_guards(run), refusals_of(run, allowance)
     if run.made or run.schedule.blocked:
-        _refuse("A guard's input has changed", staleness.moved_guard_inputs(plan, org, guards), PLAN_AGAIN)
+        _refuse("What the guards count has changed", staleness.moved_guard_inputs(plan, org, guards), PLAN_AGAIN)
     _refuse("The plan would now give more access than it showed", unlisted_gains.unlisted_gains(plan, run), PLAN_AGAIN)
     _refuse("A guard stops this apply", (why._replace(template=f"{guard}: {why.template}") for guard, why in refusals))
 
