@@ -1,4 +1,4 @@
-"""docs/access-file.md: its examples load, its commands run, and its tables are whole."""
+"""docs/access-file.md and docs/accept.md: their examples load, their commands run, and their tables are whole."""
 
 import re
 import shlex
@@ -9,7 +9,7 @@ from tests.support.shared import ROOT
 from zoho_access.access_file import keys
 from zoho_access.kinds.user.keys import USER
 
-MANUAL = (ROOT / "docs/access-file.md").read_text(encoding="utf-8")
+MANUAL = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("access-file.md", "accept.md"))
 
 
 def blocks(language):

@@ -36,7 +36,7 @@ def run_in_shell(block, typed="", **variables):
 
 def test_the_readme_shows_the_demos_real_output(cli):
     (shown,) = blocks("README.md", "text")
-    assert shown in cli("demo", expect=0).out
+    assert re.search(".*".join(map(re.escape, shown.split("...\n"))), cli("demo", expect=0).out, re.DOTALL)
 
 
 def test_the_readmes_commands(acme, folder):
@@ -56,7 +56,7 @@ def test_the_readmes_commands(acme, folder):
 def test_the_readmes_file_and_completion(cli):
     (cli.folder / "access.yaml").write_text(blocks("README.md", "yaml")[0])
     cli("validate", expect=0)
-    line = re.search(r"`(eval .*?)`", text_of("README.md"))[1]
+    line = re.search(r"`(eval .*?)`", text_of("docs/commands.md"))[1]
     assert "zoho-access" in run_in_shell(f"{line}\ncomplete -p zoho-access\n")
 
 
@@ -100,6 +100,12 @@ def test_editing_the_simulator(acme):
     assert run_in_shell(editing).count("Changed ") == 3
 
 
+def test_policies_and_review(company, commit):
+    company(*blocks("docs/policies.md", "yaml"))
+    commit()
+    assert "No violations." in run_in_shell(*blocks("docs/review.md", "sh"))
+
+
 def test_every_rule_and_public_name_is_documented():
     table = text_of("docs/findings.md")
     assert [rule for rule, each in DRIFT_RULES.items() if f"| `{rule}` | {each.severity} |" not in table] == []
@@ -108,7 +114,7 @@ def test_every_rule_and_public_name_is_documented():
     assert all(getattr(zoho_access, name) for name in zoho_access.__all__)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
         target = page.parent / path if path else page

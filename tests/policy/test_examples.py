@@ -1,4 +1,4 @@
-"""What docs/policies.md and policies/ show."""
+"""What the pages on policies, and the folder policies/, show."""
 
 import re
 import runpy
@@ -10,7 +10,8 @@ from zoho_access import check
 from zoho_access.model.rules import POLICY_RULES
 from zoho_access.policy.loading import load_rules
 
-PAGE = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("policies.md", "waivers.md"))
+PAGES = ("policies.md", "own-rules.md", "waivers.md")
+PAGE = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in PAGES)
 
 
 def block(language):

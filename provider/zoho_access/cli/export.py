@@ -20,11 +20,13 @@ from zoho_access.model.text import counted, listed
 @options.snapshot
 @options.fields
 @options.field_permissions
-@click.option("--no-ids", is_flag=True, help="Leave Zoho's ids out, for a file that also serves a sandbox.")
+@click.option("--no-ids", is_flag=True, help="Leave Zoho's ids out, so that the file fits a sandbox too.")
 def export(
     out: Path | None, snapshot: Path | None, fields: tuple[str, ...], field_permissions: Wanted, no_ids: bool
 ) -> None:
-    """Write the live org as an access file, whose plan is clean. Read it before you keep it: it becomes the rule.
+    """Write today's access in Zoho as an access file.
+
+    Read it before you keep it: whatever is wrong in Zoho today will count as correct from now on.
 
     \b
     Examples:
@@ -45,9 +47,7 @@ def export(
     if modules := field_permissions.parts_of(FIELD.plural):
         console.tell(f"Field permissions are written for {listed(modules, 20)}, and for no other module.")
     else:
-        console.tell(
-            "Field permissions cost a call for each module, so name those to write: --field-permissions Contacts"
-        )
+        console.tell("Field permissions are left out. To include them, name the modules: --field-permissions Contacts")
     if out:
         users = counted(sum(user.status != "deleted" for user in org.users), "user")
-        console.tell(f"Wrote {users} to {out}. Read it, admins first: it becomes the rule.")
+        console.tell(f"Wrote {users} to {out}. Read it, admins first: from now on it counts as correct.")

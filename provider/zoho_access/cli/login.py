@@ -36,9 +36,10 @@ and layouts. With fields.UPDATE a token can change all else about a field too, w
 @click.command()
 @click.argument("code", required=False)
 def login(code: str | None) -> None:
-    """Trade a Self Client's grant CODE for a refresh token, which goes to standard output and is stored nowhere.
+    """Get a refresh token, with which zoho-access signs in to your org.
 
-    With no CODE, it says which scopes to ask for, and reads the code from the terminal or standard input.
+    It shows what to do in Zoho's API console, and then asks for the CODE that Zoho gives you there, unless you pass
+    it. The token is printed, and stored nowhere.
 
     \b
     Example:

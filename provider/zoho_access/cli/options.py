@@ -88,7 +88,7 @@ field_permissions = click.option(
     metavar="MODULE",
     multiple=True,
     callback=_field_modules,
-    help="Keep the field permissions of this module too, by its API name. Each costs a call. Repeatable.",
+    help="Include this module's field permissions, by its API name. Each takes one more call. Repeatable.",
 )
 people = click.option(
     "--people",

@@ -22,7 +22,7 @@ from zoho_access.zoho.snapshot import dump
 @options.fields
 @options.field_permissions
 def snapshot(out: Path | None, files: tuple[Path, ...], fields: tuple[str, ...], field_permissions: Wanted) -> None:
-    """Save the live org as JSON, for --snapshot and for simulate.
+    """Save a copy of Zoho's access settings as JSON, to use with --snapshot or `diff`.
 
     Of each user it keeps only what a plan needs, and the fields that the access file declares, if there is one.
     It keeps field permissions for the modules that the file or --field-permissions names.

@@ -23,7 +23,7 @@ from zoho_access.zoho.reading import UNLISTED_USERS
 @options.snapshot
 @options.format_of("text", "json")
 def who(words: tuple[str, ...], snapshot: Path | None, format: str) -> None:
-    """Say who holds a permission, who sees a module's records or a field, or what one person can do.
+    """Show who has a permission, who sees a module's records or a field, or what one person can do.
 
     \b
     Examples:
