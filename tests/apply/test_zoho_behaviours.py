@@ -109,7 +109,7 @@ def test_under_a_role_hierarchy_the_role_does_not_fail_with_the_manager(start_zo
     zoho = start_zoho(company)
     declare(folder, bo="role: Sales Manager, reports_to: ada@example.com")
     plan = check()
-    assert "allows no manager" in plan.writes[0].warning
+    assert "does not let a manager be set" in plan.writes[0].warning
     apply_plan(plan)
     assert zoho.user(BO)["role"]["name"] == "Sales Manager"
 

@@ -115,7 +115,7 @@ def test_ignoring_the_type_does_not_make_everybody_an_admin(plain):
 def test_nobody_is_removed_while_the_tokens_user_is_unknown(plain, folder):
     plain.knows_types = False
     (folder / "access.yaml").write_text(FILE % "status: inactive")
-    with pytest.raises(ZohoAccessError, match="own-user: Zoho did not say who"):
+    with pytest.raises(ZohoAccessError, match="own-user: Zoho did not say which user"):
         apply_plan(check())
     assert plain.writes == 0
     (folder / "access.yaml").write_text(FILE % "last_name: Berg")
