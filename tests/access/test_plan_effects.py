@@ -101,3 +101,7 @@ def test_a_plan_of_the_first_format_does_not_claim_that_nobody_gains():
     assert "Nobody gains" not in render(plan)
     with pytest.raises(ZohoAccessError, match=r"format 1\.0"):
         plan.live.can(plan.live.users[0])
+
+
+def test_all_that_comes_with_access_is_summed_up(acme):
+    assert "1 person gains: access to the CRM, and with it 5 modules, 11 permissions, the records of" in render(check())

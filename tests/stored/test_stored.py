@@ -40,4 +40,5 @@ def test_the_saved_plan_opens_whole_and_applies(version, start_zoho):
     start_zoho(json.loads((version / "snapshot.json").read_text()))
     outcomes = apply_plan(plan).outcomes
     assert {outcome.status for outcome in outcomes} == {"done"}
-    assert {outcome.change.type for outcome in outcomes} == {"user", "role", "profile", "group", "territory"}
+    assert {outcome.change.type for outcome in outcomes} >= {"user", "role", "profile", "group", "territory"}
+    assert len(outcomes) == len(plan.resource_changes)

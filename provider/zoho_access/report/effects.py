@@ -13,6 +13,7 @@ from zoho_access.model.text import counted, listed
 
 MOST_LINES = 12
 _MOST_OF_A_SORT = 5
+_MOST_WITH_ACCESS = 8
 _MOST_NAMES = 5
 _OF_ONE = {"gain": "gains", "lose": "loses"}
 NOBODY = "Nobody gains or loses access."
@@ -46,18 +47,29 @@ class Line(NamedTuple):
     @property
     def sentence(self) -> str:
         """'12 people gain: export leads, the records of Sales'. Each sort folds alone, and hides no other."""
+        sorts = [(sort, phrases(group)) for sort, group in groupby(self.words, lambda word: word.partition(":")[0])]
+        if self.words[0] == ACCESS and sum(len(words) for _, words in sorts) > _MOST_WITH_ACCESS:
+            # Somebody who joins gains all that their role and profile give, which nobody reads through.
+            rest = [
+                listed(words) if len(words) == 1 or sort == UNLISTED else _count(words, sort)
+                for sort, words in sorts[1:]
+            ]
+            return f"{self.lead}: {sorts[0][1][0]}, and with it {listed(rest, len(rest))}"
         said: list[str] = []
-        for sort, group in groupby(self.words, lambda word: word.partition(":")[0]):
-            words = phrases(group)
+        for sort, words in sorts:
             shown = words if len(words) <= _MOST_OF_A_SORT + 1 or sort == UNLISTED else words[:_MOST_OF_A_SORT]
             said += shown
-            if more := len(words) - len(shown):
-                said.append(counted(more, f"more {sort.replace('-', ' ')}"))
+            if more := words[len(shown) :]:
+                said.append(_count(more, f"more {sort}"))
         return f"{self.lead}: {', '.join(said)}"
 
     @property
     def who(self) -> str:
         return listed(self.subjects, len(self.subjects) if self.is_grave else _MOST_NAMES)
+
+
+def _count(words: Sequence[str], sort: str) -> str:
+    return counted(len(words), sort.replace("-", " "))
 
 
 class Summary(NamedTuple):
