@@ -89,7 +89,7 @@ def test_applying(acme):
     snapshot, simulate = copying.splitlines(keepends=True)
     run_in_shell(snapshot)
     with simulating(*simulate.split()[2:]) as variables:
-        assert "3 done" in run_in_shell(rehearsing, **variables)
+        assert "3 done" in run_in_shell(rehearsing.replace("apply", "apply --yes"), **variables)
     assert acme.writes == []
     assert "3 done" in run_in_shell(saved_plan)
 
