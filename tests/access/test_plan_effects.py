@@ -46,7 +46,7 @@ def test_long_lists_fold_and_the_page_has_them_all(tidy, folder):
     plan = check()
     for format in ("text", "markdown"):
         text = render(plan, format)
-        assert "15 more roles" in text and " more permissions, the records of" in text
+        assert "15 more roles" in text and " permissions and the records of" in text
         assert "In addition, 9 people gain other things." in text
     assert render(plan, "html").count("<details>") == 21
 
