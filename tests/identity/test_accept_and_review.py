@@ -133,3 +133,52 @@ def test_a_review_takes_was_administrator_for_admin_rights(write, commit, cli):
     commit()
     write("access.yaml", "users: {bo@example.com: {profile: Helper}}\nprofiles: {Helper: {was: Administrator}}\n")
     assert ("new-admin", "bo@example.com") in reviewed(cli)
+
+
+def test_a_translated_administrator_makes_no_new_admin(zoho, pinned, cli, commit):
+    commit()
+    zoho.rename("profile", "Administrator", "Administrateur")
+    cli("accept", expect=0)
+    assert reviewed(cli) == [("change", "profile:Administrateur")]
+    assert cli("review", "--base=main", "--format=json").json["effects"] == []
+
+
+def test_a_review_shows_was_on_an_entry_that_keeps_its_name(text, cli, write, commit):
+    commit()
+    write("access.yaml", edited(text, ("  Support Agent:", "  Support Agent: {was: Auditor}")))
+    assert reviewed(cli) == [("gain", "profile:Support Agent")]
+
+
+def test_a_review_shows_the_id_of_a_new_entry(write, commit, cli):
+    write("access.yaml", users := "users: {bo@example.com: {role: Sales}}\n")
+    commit()
+    write("access.yaml", users + 'roles: {Sales: {id: "4401"}}\n')
+    assert "Is tied to the role with the id 4401" in cli("review", "--base=main", expect=0).out
+
+
+WILDCARD = 'waivers: [{rule: %s, subject: "%s", reason: Trial, until: 2999-01-01}]\n'
+
+
+@pytest.mark.parametrize(
+    ("rule", "pattern", "old", "new"),
+    [
+        ("wrong-permission", "profile:Test*", "Support Agent", "Test 1"),
+        ("wrong-role", "*@partner.example", "emil@example.com", "emil@partner.example"),
+    ],
+)
+def test_a_rename_into_the_pattern_of_a_waiver_is_a_loosened_control(pinned, cli, commit, rule, pattern, old, new):
+    pinned.add(WILDCARD % (rule, pattern))
+    commit()
+    pinned.replace(old, new)
+    findings = cli("review", "--base=main", "--format=json", expect=2).json["findings"]
+    assert [(each["rule"], each["subject"]) for each in findings] == [("loosened-control", f"waiver:{rule}")]
+
+
+@pytest.mark.parametrize(("name", "is_freed"), [("Service", True), ("Support Desk", False)])
+def test_a_rename_out_of_the_pattern_of_a_waiver_shows_what_apply_will_do(pinned, cli, commit, name, is_freed):
+    pinned.add(WILDCARD % ("wrong-permission", "profile:Support*"))
+    commit()
+    pinned.replace("Support Agent", name)
+    assert (
+        "The waiver of wrong-permission no longer applies" in cli("review", "--base=main", expect=0).out
+    ) == is_freed

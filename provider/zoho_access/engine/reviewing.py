@@ -20,6 +20,7 @@ from zoho_access.review.effects import effects_between
 from zoho_access.review.introduced import Introduced
 from zoho_access.review.object_changes import rename_changes
 from zoho_access.review.pairing import renames_between
+from zoho_access.review.renames import renamed_objects, renamed_subjects, with_former_names, with_waivers_following
 from zoho_access.review.revision import Revision
 
 _NOTHING = Desired(users=())
@@ -41,10 +42,14 @@ def judge_since(base: Revision, desired: Desired, org: Org | None, terms: Terms)
         loosened.append(loosening.unreadable_base(base.ref, str(error.problems[0])))
         reason = "The file was not valid then, so everybody's access is listed as new."
         gaps.append(NotChecked(f"what changed since {base.ref}", reason))
-    as_written, renamed = before, []
+    as_written, renamed, objects = before, [], []
     if before and (renames := renames_between(before, desired)) and (alike := base.renamed(renames)):
-        before, renamed = alike, list(rename_changes(before, desired, renames))
+        objects = list(renamed_objects(before, renames))
+        before, renamed = with_former_names(alike, objects), list(rename_changes(before, desired, renames))
     if before:
+        moves = renamed_subjects(before, desired, objects)
+        loosened += loosening.renamed_into_waivers(before, desired, moves, terms.day)
+        before = with_waivers_following(before, moves)
         loosened += loosening.loosened_controls(before, desired, terms.day)
     # A file that may have been in force vouches for no grant and no waiver, but its controls must not vanish unseen.
     for possible in doubtful:

@@ -57,6 +57,10 @@ class Waiver(Struct, frozen=True, kw_only=True):
     actual: str | None = None  # when given, the one value in Zoho that it excuses
     location: Location | None = None
 
+    @property
+    def is_pattern(self) -> bool:
+        return "*" in self.subject or "?" in self.subject
+
     def covers(self, finding: "Finding") -> bool:
         """Whether it names the finding, whatever the day."""
         if self.rule != finding.rule:

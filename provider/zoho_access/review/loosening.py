@@ -14,7 +14,7 @@ from zoho_access.model.findings import Finding, Location, Waiver
 from zoho_access.model.text import listed, name_key
 from zoho_access.model.waivers import waiver_for
 from zoho_access.review import people
-from zoho_access.review.pairing import includes, paired_entries, paired_users, turning_points
+from zoho_access.review.pairing import includes, names, paired_entries, paired_users, turning_points
 
 RULE = "loosened-control"
 
@@ -40,6 +40,18 @@ def loosened_controls(
         replace(each, waiver=waiver_for(each, after.waivers, day)) if waiver_for(each, earlier, day) else each
         for each in found
     ]
+
+
+def renamed_into_waivers(
+    before: Desired, after: Desired, subjects: Sequence[tuple[str, str]], day: date
+) -> Iterator[Finding]:
+    """A new name or email can fit a pattern that the old one did not."""
+    for waiver in (each for each in after.waivers if each.is_pattern and each.until >= day):
+        earlier = [each for each in before.waivers if each.rule == waiver.rule]
+        for old, new in subjects:
+            if names(waiver, new) and not names(waiver, old) and any(includes(each, waiver, new) for each in earlier):
+                message = f"The waiver for {waiver.subject} now also covers {new}, which was {old}."
+                yield _loosened(f"waiver:{waiver.rule}", message, waiver.location)
 
 
 def changed_rule_file(name: str) -> Finding:
@@ -130,9 +142,9 @@ def _fewer_pairs(old: list[tuple[str, str]], new: list[tuple[str, str]]) -> Iter
         yield f"No longer forbidden: {listed(map(' with '.join, gone), len(gone))}."
 
 
-def _beyond(names: Iterable[str], others: Iterable[str]) -> str:
+def _beyond(some: Iterable[str], others: Iterable[str]) -> str:
     known = set(map(name_key, others))
-    extra = [name for name in names if name_key(name) not in known]
+    extra = [name for name in some if name_key(name) not in known]
     return listed(extra, len(extra))
 
 

@@ -10,6 +10,7 @@ from zoho_access.kinds.base.revisions import Revisions
 from zoho_access.model.desired import Desired, DesiredObject
 from zoho_access.model.plan import AccessChange
 from zoho_access.model.problems import Renames, rename_key
+from zoho_access.model.text import name_key
 from zoho_access.plan.views import desired_view
 from zoho_access.review.pairing import paired_entries
 
@@ -26,7 +27,10 @@ def object_changes(before: Desired, after: Desired, day: date) -> Iterator[Acces
                 continue
             changes = [*_identity_changes(kind, old, new, revisions), *kind.access_changes(old, new, revisions)]
             if not (changes or old):
-                changes.append(("change", "Is newly declared."))
+                tie = f" {_tie(kind, new)}" if new.id else ""
+                changes.append(("change", f"Is newly declared.{tie}"))
+            elif new.id and old is None:
+                changes.append(("change", _tie(kind, new)))
             for direction, message in changes:
                 yield AccessChange(
                     kind=direction, subject=kind.subject(new.name), message=message, location=new.location
@@ -42,6 +46,10 @@ def rename_changes(before: Desired, after: Desired, renames: Renames) -> Iterato
                 yield AccessChange(kind="change", subject=kind.subject(name), message=message, location=places[name])
 
 
+def _tie(kind: AnyKind, entry: DesiredObject) -> str:
+    return f"Is tied to the {kind.noun_in_words} with the id {entry.id}, whatever Zoho calls that."
+
+
 def _identity_changes(
     kind: AnyKind, old: DesiredObject | None, new: DesiredObject, revisions: Revisions
 ) -> Iterator[Said]:
@@ -50,8 +58,8 @@ def _identity_changes(
     if new.id and old and old.id and old.id != new.id:
         yield "gain", f"Stands for another {kind.noun_in_words} in Zoho: id {new.id}, and no longer {old.id}. {reach}"
     elif new.id and old and not old.id:
-        yield "change", f"Is tied to the {kind.noun_in_words} with the id {new.id}, whatever Zoho calls that."
+        yield "change", _tie(kind, new)
     elif old and old.id and not new.id:
         yield "change", f"Is no longer tied to the id {old.id}, and goes by its name."
-    if new.was and old is None:
+    if new.was and (old is None or (not new.id and name_key(new.was) != name_key(old.was or ""))):
         yield "gain", f"Takes over the {kind.noun_in_words} that Zoho calls {new.was}. {reach}"
