@@ -53,3 +53,28 @@ def test_an_entry_with_no_name_is_known_by_its_mailbox(tidy):
     tidy.edit_user("bo@example.com", email="bo@example.org")
     plan = check()
     assert (("likely-rename", "bo") in found(plan), plan.writes) == (True, [])
+
+
+@pytest.mark.parametrize("dropped", ["first_name: Ines, ", "last_name: Moreau, "])
+def test_an_entry_with_half_a_name_is_known_by_that_half(zoho, unpinned, dropped):
+    unpinned.replace(dropped, "")
+    unpinned.add("unmanaged: deactivate\n")
+    zoho.edit_user("ines@example.com", email="i.m@example.com")
+    plan = check()
+    assert (("likely-rename", "ines") in found(plan), plan.writes) == (True, [])
+
+
+def test_it_is_noticed_when_the_same_edit_moves_more_people_onto_it(unpinned):
+    unpinned.replace("Support Agent", "Service")
+    unpinned.replace("profile: Standard", "profile: Service")
+    plan = check()
+    assert (("likely-rename", "profile:Service") in found(plan), plan.writes) == (True, [])
+
+
+def test_accept_holds_back_a_leaver_who_is_active_under_another_email(zoho, unpinned, cli):
+    unpinned.replace("emil@example.com: {", "emil@example.com: {status: inactive, ")
+    zoho.edit_user("emil@example.com", email="e.b@example.com")
+    assert "Held back: e.b@example.com" in cli("accept", expect=0).out
+    assert ("unexpected-user", "e.b") in found(check())
+    cli("accept", "e.b@example.com", expect=0)
+    assert ("unexpected-user", "e.b") not in found(check())

@@ -11,6 +11,7 @@ from zoho_access.kinds import DRIFT_RULES, OBJECT_KINDS, PROFILE, with_names
 from zoho_access.kinds.base.directory import FileNames
 from zoho_access.kinds.base.object_kind import AnyKind
 from zoho_access.kinds.user.accept import answer
+from zoho_access.kinds.user.likeness import name_in, names_of
 from zoho_access.kinds.user.values import file_values, why_not_declarable
 from zoho_access.model.desired import Desired, DesiredUser
 from zoho_access.model.findings import Finding, Severity
@@ -54,6 +55,12 @@ class Decisions:
         self._admin = known | self._hidden
         self._unnamed_holders = {key: self._find_unnamed_holders(key) for key in self._hidden}
         self._pins_users = all(user.id for user in desired.users)  # a new entry is like the others
+        emails = {user.subject for user in org.users}
+        self._absent_leavers = {  # by name: any of them may be in Zoho under another email
+            name_in(user): user
+            for user in desired.users
+            if not user.active_on(self._day) and user.id not in self._rows and emails.isdisjoint((user.email, user.was))
+        }
         self._updated_profiles: set[str] = set()
         self._decide(plan)
 
@@ -181,6 +188,10 @@ class Decisions:
     def _new_user(self, row: User, profile: str, findings: list[Finding]) -> None:
         if name_key(profile) in self._admin and not self.is_named(row.subject):
             self._hold(row.subject, f"make them an admin, with the profile {profile}")
+        elif (names := names_of(row) & self._absent_leavers.keys()) and not self.is_named(row.subject):
+            leaver = self._absent_leavers[min(names)]
+            why = f"they have the name of {leaver.email}, and {leaver.why_inactive(self._day)}"
+            self._hold(row.subject, f"let them have access, though {why}")
         else:
             values = {key: value for key, value in file_values(row, self._names).items() if key != "fields"}
             values |= pin(row.id, self._pins_users)

@@ -21,6 +21,8 @@ def likeness(declared: Traits, live: Traits, people: str) -> str | None:
     """What the two have in common, if it is enough. `people` is what its people are called."""
     if _mostly_same(declared.people, live.people):
         return f"{'the' if declared.people == live.people else 'much the'} same {people}"
+    if people == "holders" and _mostly_among(live.people, declared.people):
+        return "holders who would move to it"  # the edit that renames it may also give it to others
     leaves = not (declared.people or live.people or declared.children or live.children)
     same_parent = declared.parent is not None and declared.parent == live.parent
     same_place = _mostly_same(declared.children, live.children) or (leaves and same_parent)
@@ -30,6 +32,10 @@ def likeness(declared: Traits, live: Traits, people: str) -> str | None:
 def _mostly_same(first: Collection[str], second: Collection[str]) -> bool:
     shared = len(set(first).intersection(second))
     return shared > 0 and 2 * shared >= len(first) + len(second) - shared
+
+
+def _mostly_among(some: Collection[str], others: Collection[str]) -> bool:
+    return 2 * len(set(some).intersection(others)) > len(some)
 
 
 def ways_out_of(kind: Kind[Any], name: str, other: str) -> str:
