@@ -179,3 +179,20 @@ def test_a_copied_entry_does_not_bring_the_leaver_back_unless_was_names_them(zoh
     assert plan.writes == [] and "add 'was: dara@example.com'" in plan.resource_changes[0].manual
     pinned.replace("  new@example.com: {", "  new@example.com: {was: dara@example.com, ")
     assert [each.change.after for each in check().writes] == [{"status": "active"}]
+
+
+def test_an_invitation_that_goes_to_another_mailbox_is_a_possible_gain(zoho, write):
+    invited = zoho.add_user("new@example.com", role="CEO", profile="Administrator", confirm=False)
+    write("access.yaml", f'users: {{eve@outside.example: {{id: "{invited}", profile: Administrator}}}}\n')
+    plan = check()
+    (effect,) = plan.possible_effects
+    assert (plan.effects, effect.subjects, effect.loses) == ((), ("eve@outside.example",), ())
+    assert {"access", "admin", "permission:Export_Leads"} <= set(effect.gains)
+
+
+@pytest.mark.parametrize(("noun", "name", "twin"), [("role", "Sales", "Support"), ("territory", "France", "Germany")])
+def test_an_export_picks_neither_of_two_objects_of_one_name(zoho, cli, noun, name, twin):
+    zoho.rename(noun, twin, name)
+    cli("export", "--out=access.yaml", expect=0)
+    plan = check()
+    assert (found(plan), plan.writes) == ([("duplicate-name", f"{noun}:{name}")], [])

@@ -54,13 +54,16 @@ class Difference:
         """If so, somebody who is as they were has no effects."""
         return self.before.grants == self.after.grants and not self._wider | self._narrower
 
-    def effects(self, moves: Iterable[Move]) -> Effects:
-        """A subject may have several moves, one for each day that matters."""
+    def effects(self, moves: Iterable[Move], readdressed: Iterable[Person] = ()) -> Effects:
+        """A subject may have several moves, one for each day that matters.
+
+        The invitations of the `readdressed` go to a new mailbox. Its owner may be somebody else, and gain it all.
+        """
         class_then, class_now = self.before.class_of, self.after.class_of
         movers = defaultdict(list)
         for subject, old, new in moves:
             movers[None if old is None else class_then(old), None if new is None else class_now(new)].append(subject)
-        shifts: dict[str, _Shift] = {}
+        shifts = {each.email: _Shift(may_gain=self._shift(None, class_now(each)).gains) for each in readdressed}
         for classes, subjects in movers.items():
             if any(shift := self._shift(*classes)):
                 for subject in subjects:

@@ -70,7 +70,9 @@ def _section(kinds: list[AnyKind], names: FileNames, ids: bool) -> Iterator[str]
                 comments.append(_comment(f"'{each.name}' (id {each.id}) {reason}"))
             else:
                 written.add(name_key(each.name))
-                values = pin(each.id, ids and "id" in kind.shape.keys) | kind.values(each, names)
+                # With the id of one of two namesakes, apply would move the other's people onto it.
+                is_unique = len(names.catalog(kind).alike(each.name)) == 1
+                values = pin(each.id, ids and is_unique and "id" in kind.shape.keys) | kind.values(each, names)
                 _map_at(tree, keys_above)[key.strip()] = values
     for section, entries in tree.items():
         yield f"{section}:" if entries else f"{section}: {{}}"

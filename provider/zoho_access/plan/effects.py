@@ -35,11 +35,11 @@ def effects_of(run: DryRun, now: OrgView) -> Effects:
     changed = [live_person(user, later) for user in touched.values() if user.status != "deleted"]
     moves = moves_by_id((person for person in now.users if person.id in touched), changed)
     # A kind's part of the view names its members by email.
-    same_emails = all(old.email == email for email, old, _ in moves if old)
-    kinds = [k for k in OBJECT_KINDS.values() if not same_emails or k.live(later.org) is not k.live(run.before)]
+    readdressed = [new for _, old, new in moves if old and new and old.email != new.email]
+    kinds = [k for k in OBJECT_KINDS.values() if readdressed or k.live(later.org) is not k.live(run.before)]
     difference = Difference(now, with_objects(replace(now, users=(*same, *changed)), later, kinds))
     others = () if difference.same_grants else ((person.email, person, person) for person in same)
-    return difference.effects(chain(moves, others))
+    return difference.effects(chain(moves, others), readdressed)
 
 
 def view_before(run: DryRun, day: date) -> OrgView:
