@@ -196,3 +196,13 @@ def test_an_export_picks_neither_of_two_objects_of_one_name(zoho, cli, noun, nam
     cli("export", "--out=access.yaml", expect=0)
     plan = check()
     assert (found(plan), plan.writes) == ([("duplicate-name", f"{noun}:{name}")], [])
+
+
+@pytest.mark.parametrize("was", ["was: Support, ", ""])
+def test_an_entry_that_reuses_a_former_name_does_not_change_the_object_that_still_has_it(unpinned, was):
+    unpinned.replace("  Sales: {", "  Reps: {was: Sales, ")
+    unpinned.replace("role: Sales,", "role: Reps,")
+    unpinned.replace("  Support: {", f"  Sales: {{{was}")
+    unpinned.replace("role: Sales Manager,", "role: Sales,")
+    plan = check()
+    assert plan.writes == [] and all("give Reps its id" in each.manual for each in plan.resource_changes)

@@ -386,13 +386,19 @@ class Pair(Generic[Want, Object]):
                 self.propose({"name": live.zoho_name}, {"name": self.name}, self._kind.why_not_renamable(live))
 
     def check_former_name(self) -> None:
-        """An entry that says `was` is no new object, so it is not created while Zoho has one of that name."""
+        """An entry that says `was` is no new object, so it is not created while Zoho has one of that name.
+
+        Nor is that one changed for an entry which only has its name, and may mean a new object by it.
+        """
         noun, former = self._kind.noun, name_key(self.want.was or "")
-        if former and any(name_key(each.zoho_name) == former for each in self.comparison.catalog(self._kind)):
-            self.comparison.on_hold[address(noun, self.name)] = (
-                f"{self.name} was {self.want.was}, but another entry stands for that {noun}, or several have that "
-                f"name. To rename it, give {self.name} its id. To make a new {noun}, take 'was' out."
-            )
+        catalog = self.comparison.catalog(self._kind)
+        if found := [each for each in catalog if former and name_key(each.zoho_name) == former]:
+            pinned = {each.id for each in self._kind.declared(self.comparison.desired) or ()}
+            for name in (self.name, *(each.name for each in found if each.id not in pinned)):
+                self.comparison.on_hold[address(noun, name)] = (
+                    f"{self.name} was {self.want.was}, but another entry stands for that {noun}, or several have that "
+                    f"name. To rename it, give {self.name} its id. To make a new {noun}, take 'was' out."
+                )
 
     def propose(self, before: Values | None, after: Values, manual: str | None = None, **notes: Any) -> None:
         """All that apply does to one object is one change."""
