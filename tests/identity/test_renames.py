@@ -206,3 +206,9 @@ def test_an_entry_that_reuses_a_former_name_does_not_change_the_object_that_stil
     unpinned.replace("role: Sales Manager,", "role: Sales,")
     plan = check()
     assert plan.writes == [] and all("give Reps its id" in each.manual for each in plan.resource_changes)
+
+
+def test_a_new_profile_is_a_copy_of_standard_whatever_that_is_called(pinned):
+    pinned.replace("Standard", "Staff")
+    pinned.replace("profiles:\n", "profiles:\n  Interns: {}\n")
+    assert [each.change.after for each in check().writes] == [{"clone_of": "Staff"}, {"name": "Staff"}]

@@ -10,6 +10,8 @@ from zoho_access.model.errors import ZohoAccessError
 
 _Count = Annotated[int, Meta(ge=0)]
 
+GroupPut = Literal["merge", "replace", "overwrite"]
+
 
 class Behaviour(Struct, frozen=True, kw_only=True):
     read_delay: Annotated[float, Meta(ge=0)] = 0.0
@@ -30,7 +32,7 @@ class Behaviour(Struct, frozen=True, kw_only=True):
     bare_permissions: dict[str, tuple[str, ...]] = field(default_factory=dict)
     empty_profiles: tuple[str, ...] = ()
 
-    group_put: Literal["merge", "replace", "overwrite"] = "merge"
+    group_put: GroupPut = "merge"
     nested_groups: Literal["accept", "refuse", "drop"] = "accept"
     require_permission_type: bool = False
 

@@ -10,7 +10,7 @@ import msgspec
 from zoho_access.model.errors import ZohoAccessError
 from zoho_access.simulator import setup_screens
 from zoho_access.simulator.accounts import CLIENT_ID, CLIENT_SECRET, REFRESH_TOKEN, Accounts
-from zoho_access.simulator.behaviour import behaviour_from
+from zoho_access.simulator.behaviour import GroupPut, behaviour_from
 from zoho_access.simulator.companies import example_company
 from zoho_access.simulator.faults import Fault, effect_of, instead
 from zoho_access.simulator.gateway import Call, Gateway
@@ -26,7 +26,7 @@ from zoho_access.simulator.wire import Json, Reply, Request
 class Simulator(SharingEdits):
     """A Zoho CRM org on 127.0.0.1, seeded from a snapshot or, by default, the example company.
 
-    `switches` are the fields of `Behaviour`, such as `read_delay=1.5` or `group_put="replace"`.
+    `switches` are the fields of `Behaviour`, such as `read_delay=1.5`.
     """
 
     def __init__(
@@ -38,8 +38,12 @@ class Simulator(SharingEdits):
         latency: float = 0.0,
         concurrency: int | None = None,
         credits: int | None = None,
+        group_put: GroupPut = "merge",
+        count_endpoint: bool = True,
+        list_deleted: bool = True,
         **switches: Any,
     ) -> None:
+        switches |= {"group_put": group_put, "count_endpoint": count_endpoint, "list_deleted": list_deleted}
         seed = example_company() if seed is None else seed
         self._org = Org(seed, behaviour_from(switches))
         self._accounts = Accounts(scopes)

@@ -14,7 +14,8 @@ _Pair = Pair[DesiredProfile, Profile]
 
 def report_missing(pair: _Pair) -> None:
     want, profiles = pair.want, pair.comparison.profiles
-    name = profiles.spelling(want.clone_of or DEFAULT_CLONE_SOURCE)
+    standard = profiles.named(DEFAULT_CLONE_SOURCE) or next(filter(_is_standard, profiles), None)
+    name = profiles.spelling(want.clone_of or (standard.name if standard else DEFAULT_CLONE_SOURCE))
     if (source := profiles.named(name)) is None:
         pair.report_missing({"clone_of": name}, f"A profile is made by cloning. {profiles.absence(name)} Set clone_of.")
     elif _is_readable(pair, source):
