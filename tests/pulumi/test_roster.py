@@ -144,7 +144,9 @@ def test_much_drift_and_odd_names_stay_readable(tidy, project, folder):
     tidy.edit_user("bo@example.com", last_name="<{%fg 1%}>Lind\x1b[2J\n::error::qvist %s")
     project.write(roster())
     run = project.up()
-    assert len(findings(run)) == 121
+    assert findings(run) == [("LOW", "wrong-field", "bo@example.com")]
+    assert "HIGH unexpected-user 120 people: Active with role Sales" in run.text
+    assert all(f"guest{number:03}@outside.example" in run.text for number in range(120))
     assert r"'<{ %fg 1%}>Lind\x1b[2J\n: :error: :qvist %s'" in run.text and "\x1b" not in run.text
     assert zoho_resources(project.state())["crm"]["inputs"]["drift"][30:] == [
         "... and 91 more, listed under Diagnostics"
