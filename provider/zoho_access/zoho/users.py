@@ -1,14 +1,15 @@
 """Get Users: every type, by ids, one by id, and changed since."""
 
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from itertools import islice
 from math import ceil
 
-from zoho_access.kinds.user.wire import Count, UserPage, to_users
+from zoho_access.kinds.user.wire import Count, Row, UserPage, to_users
 from zoho_access.model.errors import ZohoAccessError, ZohoError
 from zoho_access.model.org import USER_TYPES, User
 from zoho_access.model.text import did_you_mean
@@ -85,18 +86,22 @@ class UserReader:
         with Workers(MOST_CONNECTIONS) as workers:
             later = iter(range(1, min(ceil((before or 0) / PAGE_SIZE), MOST_PAGES) + 1))
             ahead = listing.ahead(workers, islice(later, _MOST_PAGES_AHEAD))
+            arrived: deque[tuple[list[Row], bytes]] = deque()
+            seen = 0
             for rows, body in listing.pages(ahead, counted=before is not None):
                 ahead += listing.ahead(workers, islice(later, 1))
-                page = to_users(rows, body, self._fields())
-                users += page
-                self._on_page(page)
-                self._progress(len(users), before)
-                if before is not None and sum(user.status != "deleted" for user in users[before:]) > 10 * PAGE_SIZE:
-                    raise ListChangedError(f"it ran past the limit that its own count of {before:,} users sets")
-        paged = len(listing.sent_at) > 1
+                arrived.append((rows, body))
+                self._progress(seen := seen + len(rows), before)
+                # Converting waits for the access file, so it is put off until the closing count is on its way.
+                if len(arrived) > _MOST_PAGES_AHEAD or seen > (before or 0):
+                    self._convert(arrived, users, before)
+            paged = len(listing.sent_at) > 1
+            closing = workers.submit(partial(self._count, user_type)) if paged and before is not None else None
+            self._convert(arrived, users, before)
+            after = closing.result()[0] if closing else before
         if before is None or counted_at is None:
             return users, not counted and not paged
-        if paged and (after := self._count(user_type)[0]) != before:
+        if after != before:
             raise ListChangedError(f"its count went from {before} to {after}")
         listing.doubted = True
         # As many deleted rows as the known gap would make the count seem to fit.
@@ -107,6 +112,14 @@ class UserReader:
         # One user added and another removed leaves the count as it was, and can still skip a row.
         listing.doubted = paged and _newest_was_added_between(users, counted_at, max(listing.sent_at))
         return users, not listing.doubted
+
+    def _convert(self, arrived: deque[tuple[list[Row], bytes]], users: list[User], count: int | None) -> None:
+        while arrived:
+            page = to_users(*arrived.popleft(), self._fields())
+            users += page
+            self._on_page(page)
+            if count is not None and sum(user.status != "deleted" for user in users[count:]) > 10 * PAGE_SIZE:
+                raise ListChangedError(f"it ran past the limit that its own count of {count:,} users sets")
 
     def _known_gap(self, listing: Listing, users: Sequence[User], count: int) -> int:
         """How many of those counted are not listed. Raises unless that is none, or what the connection allows."""
