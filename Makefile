@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := pip install --quiet --disable-pip-version-check --constraint constraints.txt
 INSTALL := $(BIN)/python -m $(PIP)
+# The tests start the command again and again, and each start would compile it anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo check coverage test test-lowest lint format docs tools bench constraints
 
@@ -51,7 +53,7 @@ tools: .venv/.development
 # Installed as users do, and apart: deepdiff would import the numpy that a test tool brings.
 bench:
 	@$(PYTHON) -m venv build/bench
-	@build/bench/bin/python -m $(PIP) . pytest
+	@build/bench/bin/python -m $(PIP) . pytest openpyxl
 	@build/bench/bin/python tools/programs.py pulumi pulumi-language-yaml opa
 	@build/bench/bin/python -m tests.benchmarks.run $(PARTS)
 
