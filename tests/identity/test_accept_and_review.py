@@ -182,3 +182,28 @@ def test_a_rename_out_of_the_pattern_of_a_waiver_shows_what_apply_will_do(pinned
     assert (
         "The waiver of wrong-permission no longer applies" in cli("review", "--base=main", expect=0).out
     ) == is_freed
+
+
+def test_a_review_shows_a_moved_territory_and_fails_when_its_parent_is_dropped(pinned, cli, commit):
+    commit()
+    pinned.replace("reports_to: Europe, users: [bo@", "reports_to: Germany, users: [bo@")
+    assert reviewed(cli) == [("gain", "territory:France")]
+    pinned.replace("reports_to: Germany, ", "")
+    assert "No longer checked: parent." in cli("review", "--base=main", expect=2).out
+
+
+def test_half_of_a_swap_is_held_back(zoho, pinned, cli):
+    before = pinned.text
+    for old, new in (("Support", "x"), ("Marketing", "Support"), ("x", "Marketing")):
+        zoho.rename("role", old, new)
+    zoho.rename("role", "Support", "Other")
+    pinned.add("waivers: [{rule: renamed, subject: 'role:Marketing', reason: Later, until: 2999-01-01}]\n")
+    assert "give two entries the name Marketing" in cli("accept", expect=0).out
+    assert pinned.text.startswith(before)
+
+
+def test_accept_does_not_rename_a_harmless_name_to_administrator_unasked(pinned, cli):
+    pinned.replace("Administrator", "Helper")
+    before = pinned.text
+    assert "Held back: profile:Helper" in cli("accept", expect=0).out
+    assert pinned.text == before

@@ -212,3 +212,18 @@ def test_a_new_profile_is_a_copy_of_standard_whatever_that_is_called(pinned):
     pinned.replace("Standard", "Staff")
     pinned.replace("profiles:\n", "profiles:\n  Interns: {}\n")
     assert [each.change.after for each in check().writes] == [{"clone_of": "Staff"}, {"name": "Staff"}]
+
+
+def test_a_saved_plan_is_refused_when_what_it_names_has_been_renamed(zoho, unpinned):
+    unpinned.replace("last_name: Vogel, role: Sales,", "last_name: Vogel, role: Support,")
+    plan = check()
+    zoho.rename("role", "Support", "Other")
+    with pytest.raises(ZohoAccessError, match=r"The role Support \(id \d+\) has been renamed or deleted"):
+        apply_plan(plan)
+
+
+def test_nobody_is_invited_while_their_former_email_is_declared_too(unpinned):
+    entry = "{was: bo@example.com, first_name: B, last_name: L, role: Sales, profile: Standard}"
+    unpinned.replace("users:\n  ada@", f"users:\n  bo.l@example.com: {entry}\n  ada@")
+    plan = check()
+    assert plan.writes == [] and "another entry stands for that user" in plan.resource_changes[0].manual
