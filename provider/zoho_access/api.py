@@ -19,7 +19,7 @@ from zoho_access.model.findings import Finding, Severity
 from zoho_access.model.org import User
 from zoho_access.model.outcome import Result
 from zoho_access.model.plan import Plan
-from zoho_access.people.lists import open_lists
+from zoho_access.people.lists import StaffLists
 from zoho_access.policy.decorator import Rule
 from zoho_access.policy.loading import OwnRules, load_rules
 from zoho_access.zoho.connection import Connection
@@ -38,7 +38,7 @@ def check(
 ) -> Plan:
     """Compare access files with Zoho, or with a snapshot, and with the staff lists in `people`. Writes nothing."""
     rules = load_rules(as_list(policy))
-    lists = open_lists(as_list(people))
+    lists = StaffLists(paths) if (paths := as_list(people)) else None
     terms = Terms(day=as_of or today(), fail_on=Severity.named(fail_on), strict=strict, rules=rules, people=lists)
     return judge(*read_both(as_list(file), snapshot=snapshot, connection=connection), terms)
 

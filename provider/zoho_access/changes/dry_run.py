@@ -1,7 +1,7 @@
 """Tries the changes on a copy of the org, to learn which are manual and what the rest would lead to."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from msgspec.structs import replace
@@ -41,15 +41,15 @@ class DryRun:
     def parts_made(self) -> dict[str, frozenset[str]]:
         parts: dict[str, frozenset[str]] = {}
         known: dict[frozenset[str], frozenset[str]] = {}  # each once, to save memory
-        for (address, _), steps in self._by_change(self.made + self.schedule.in_place).items():
+        for (address, _), steps in self._unblocked_steps().items():
             made = frozenset(part for step in steps for part in step.parts())
             parts[address] = known.setdefault(made, made)
         return parts
 
-    def _by_change(self, steps: Iterable[Step[Any]]) -> dict[tuple[str, str | None], list[Step[Any]]]:
-        """By address, and by why they are manual."""
+    def _unblocked_steps(self) -> dict[tuple[str, str | None], list[Step[Any]]]:
+        """By address, and by why they are manual, which for these is None."""
         groups: dict[tuple[str, str | None], list[Step[Any]]] = defaultdict(list)
-        for step in steps:
+        for step in self.made + self.schedule.in_place:
             groups[step.change.address, None].append(step)
         return groups
 
@@ -59,7 +59,7 @@ class DryRun:
         return tuple(sorted(changes, key=lambda each: (each.type, each.address, each.manual or "")))
 
     def _split(self) -> Iterator[Change]:
-        groups = self._by_change(self.made + self.schedule.in_place)
+        groups = self._unblocked_steps()
         blocked = self.schedule.blocked.items()
         # All that waits for a creation or a reactivation has that one's reason.
         roots = {step.change.address: found for step, found in blocked if isinstance(step, Creation | Reactivate)}

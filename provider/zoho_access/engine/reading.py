@@ -83,13 +83,14 @@ def _read_together(files: AccessFiles, connection: Connection, progress: Progres
     can_begin = connection.datacenter and (connection.refresh_token or connection.access_token)
     desired = None if can_begin and files.are_large else files.desired
     wanted: Future[Wanted] = Future()
-    asked = scopes.for_reading(wanted_by(desired)) if desired else scopes.USUAL
+    needed = wanted_by(desired) if desired else None
+    asked = scopes.for_reading(needed) if needed else scopes.USUAL
     with open_transport(connection, desired.datacenter if desired else None, asked) as transport:
         org = spawn(lambda: read_org(transport, wanted.result, progress))
         try:
             desired = files.desired
             _placed(connection, desired.datacenter)
-            wanted.set_result(wanted_by(desired))
+            wanted.set_result(needed or wanted_by(desired))
         finally:
             wanted.cancel()  # after a mistake in the file, this ends the read
         if not org.done():

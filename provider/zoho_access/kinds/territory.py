@@ -9,7 +9,6 @@ from msgspec import UNSET, Struct, UnsetType, field
 from msgspec.structs import replace
 
 from zoho_access.kinds.base.comparison import Comparison
-from zoho_access.kinds.base.differences import differing
 from zoho_access.kinds.base.directory import FileNames
 from zoho_access.kinds.base.grants import ACCESS, Grant, holds, names_in
 from zoho_access.kinds.base.identity import IDENTITY_KEYS
@@ -172,7 +171,7 @@ class TerritoryKind(MemberKind[DesiredTerritory, Territory, Stored]):
             pair.comparison.not_checked.append(gap)
             return
         actual, desired = catalog.name_of(live.parent_id), catalog.spelling(pair.want.reports_to)
-        if differing({"parent": desired}, {"parent": actual}):
+        if desired != actual:
             message = f"Is under {actual or 'no territory'} in Zoho, should be under {desired or 'no territory'}."
             message += f" The members of {actual} get its records." if actual else ""
             details = {"field": "reports_to", "desired": desired, "actual": actual}

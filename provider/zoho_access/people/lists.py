@@ -46,10 +46,6 @@ class StaffLists:
         return self._last[1]
 
 
-def open_lists(paths: Sequence[str | Path]) -> StaffLists | None:
-    return StaffLists(paths) if paths else None
-
-
 def _check_mapping(tables: list[_Table], settings: PeopleSettings) -> None:
     """One mapping serves all the lists, so it is enough that one of them has a column."""
     for purpose, names in settings.columns.items():
