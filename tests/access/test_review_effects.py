@@ -67,6 +67,13 @@ def test_a_changed_entry(before, after, expected):
     assert of(BO, file(before), file(after)) == expected
 
 
+@pytest.mark.parametrize("pattern", ["Export_L*", "Export_?eads", "Export_[LM]eads", "Export_[LM]*"])
+def test_every_sort_of_pattern_grants_what_it_fits(pattern):
+    more = f"{PROFILES}  Odd: {{'*': false, View_Cases: true, '{pattern}': true}}\n"
+    gains, *rest = of(BO, file("profile: Helpdesk", more), file("profile: Odd", more))
+    assert (set(gains.split()), rest) == ({"permission:Export_Leads", f"permission:{pattern}"}, ["", "", ""])
+
+
 def test_what_the_file_leaves_open_is_a_possible_gain_and_never_a_sure_loss():
     gains, loses, may_gain, _ = of(BO, file("profile: Closed"), file("profile: Open"))
     assert (gains, loses, may_gain) == ("permission:View_Cases", "", "permission:Export_Leads unlisted:profile:Open")

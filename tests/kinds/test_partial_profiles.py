@@ -92,6 +92,7 @@ def test_who_says_whose_permissions_it_did_not_see(start_zoho, cli):
         ("clone_of: Administrator", {"empty_profiles": ["Administrator"]}),
         ("clone_of: Standard", {"bare_permissions": {"Manage_Roles": ["enabled"]}}),
         ("permissions: {Export_*: false}", {"permission_limit": 20}),
+        ("permissions: {'Export_?????': false}", {"permission_limit": 20}),
     ],
 )
 def test_a_clone_that_nobody_could_review_is_not_made(start_zoho, folder, clone, switches):

@@ -77,7 +77,7 @@ class DesiredRole(DesiredObject, frozen=True, kw_only=True):
 
 class DesiredProfile(DesiredObject, frozen=True, kw_only=True):
     clone_of: str | None = None  # only used to create it
-    permissions: dict[str, bool] = {}  # names or patterns with *, as written
+    permissions: dict[str, bool] = {}  # names or patterns, as written
 
     def wants(self, permission: str) -> bool | None:
         """Whether it must be on. The most literal pattern wins, and among equals 'off' does."""
@@ -85,7 +85,8 @@ class DesiredProfile(DesiredObject, frozen=True, kw_only=True):
 
     def wishes(self, permissions: Iterable[str]) -> dict[str, bool]:
         """The same for many, leaving out those that it says nothing of."""
-        literal = {permission_key(name): on for name, on in self.permissions.items() if not is_pattern(name)}
+        # Patterns too: a review asks about each by its own spelling, which one with brackets does not fit.
+        literal = {permission_key(name): on for name, on in self.permissions.items()}
         patterns = [
             ("*" not in name, len(name.replace("*", "")), not on, name)
             for name, on in self.permissions.items()

@@ -1,11 +1,12 @@
 """Who holds a permission that a policy names, perhaps with wildcards."""
 
+import re
 from collections.abc import Iterable
 
 from zoho_access.access.model import access_of
 from zoho_access.kinds.base.grants import names_in
 from zoho_access.kinds.profile.grants import PERMISSION, permission_word
-from zoho_access.model.desired import permission_key, permission_matches
+from zoho_access.model.desired import is_pattern, permission_key, permission_matches
 from zoho_access.model.text import did_you_mean
 from zoho_access.model.view import OrgView, Person
 
@@ -45,7 +46,7 @@ def _one_each(found: list[int]) -> bool:
 
 def _may_overlap(name: str, pattern: str) -> bool:
     """The file's names may be patterns too: `*_Leads` and `Export_*` have Export_Leads in common."""
-    if "*" not in name or "*" not in pattern:
+    if not (is_pattern(name) and is_pattern(pattern)):
         return permission_matches(name, pattern)
-    (head, *_, tail), (start, *_, end) = (permission_key(each).split("*") for each in (name, pattern))
+    (head, *_, tail), (start, *_, end) = (re.split(r"[*?\[\]]", permission_key(each)) for each in (name, pattern))
     return (head.startswith(start) or start.startswith(head)) and (tail.endswith(end) or end.endswith(tail))

@@ -2,7 +2,7 @@
 
 from zoho_access.kinds.base.differences import differing
 from zoho_access.kinds.base.object_kind import Pair
-from zoho_access.model.desired import DesiredProfile, permission_key, permission_matches
+from zoho_access.model.desired import DesiredProfile, is_pattern, permission_key, permission_matches
 from zoho_access.model.errors import Problem
 from zoho_access.model.org import ADMIN_PERMISSIONS, Permission, Profile
 from zoho_access.model.text import did_you_mean, name_key
@@ -94,7 +94,7 @@ def _blind_clone(want: DesiredProfile, source: Profile) -> str | None:
     if any(map(source.hides, ADMIN_PERMISSIONS)):
         return f"{cause} be an admin profile."
     incomplete = any(want.wants(name) is not None for name in source.incomplete_permissions)
-    omitted = source.omitted_permissions and any("*" in pattern for pattern in want.permissions)
+    omitted = source.omitted_permissions and any(map(is_pattern, want.permissions))
     return f"{cause} keep one that the file rules out." if incomplete or omitted else None
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from zoho_access.kinds.base.grants import ADMIN, NOBODY, Grant, holds, names_in, unlisted
 from zoho_access.model.admins import BUILTIN_REASON
-from zoho_access.model.desired import DesiredProfile, permission_key
+from zoho_access.model.desired import DesiredProfile
 from zoho_access.model.org import ADMIN_PERMISSIONS
 from zoho_access.model.view import OrgView, ProfileView
 
@@ -50,11 +50,6 @@ def _read(profile: ProfileView, names: Collection[str]) -> Iterator[tuple[str, b
 
 
 def _declared(profile: ProfileView, names: Collection[str]) -> Iterator[tuple[str, bool | None]]:
-    """Whole names are looked up, since an export lists hundreds, and only the others are tried on each pattern."""
-    written = (profile.permissions or {}).items()
-    whole = {permission_key(name): on for name, on in written if "*" not in name}
-    patterns = DesiredProfile(name=profile.name, permissions={name: on for name, on in written if "*" in name})
-    for name in names:
-        on = whole.get(permission_key(name))
-        on = patterns.wants(name) if on is None else on
-        yield name, True if on is None and _has_all(profile) else on
+    wishes = DesiredProfile(name=profile.name, permissions=dict(profile.permissions or {})).wishes(names)
+    otherwise = True if _has_all(profile) else None
+    return ((name, wishes.get(name, otherwise)) for name in names)
