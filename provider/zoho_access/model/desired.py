@@ -1,5 +1,6 @@
 """What the access file says, with defaults and templates already expanded."""
 
+import re
 from collections.abc import Iterable
 from datetime import date
 from fnmatch import fnmatchcase
@@ -174,3 +175,12 @@ def is_pattern(name: str) -> bool:
 
 def permission_matches(permission: str, pattern: str) -> bool:
     return fnmatchcase(permission_key(permission), permission_key(pattern))
+
+
+def permission_covers(wider: str, pattern: str) -> bool:
+    """Whether `wider` surely matches every permission that `pattern` does. Only a * can stand for another wildcard."""
+    if not is_pattern(pattern):
+        return permission_matches(pattern, wider)
+    if "?" in wider or "[" in wider:
+        return permission_key(wider) == permission_key(pattern)
+    return permission_matches(re.sub(r"\[.*\]", "*", pattern), wider)

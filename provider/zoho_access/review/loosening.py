@@ -9,7 +9,7 @@ from msgspec.structs import asdict, replace
 
 from zoho_access.kinds import OBJECT_KINDS, finding
 from zoho_access.kinds.module import DEFAULTS
-from zoho_access.model.desired import Desired, permission_matches
+from zoho_access.model.desired import Desired, permission_covers
 from zoho_access.model.findings import Finding, Location, Waiver
 from zoho_access.model.text import listed, name_key
 from zoho_access.model.waivers import waiver_for
@@ -127,7 +127,7 @@ def _more_holders(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
         return [*(f"the role {role}" for role in entry.get("roles", ())), *entry.get("users", ())]
 
     for pattern, entry in old.items():
-        limits = [each for wider, each in new.items() if permission_matches(pattern, wider)]
+        limits = [each for wider, each in new.items() if permission_covers(wider, pattern)]
         more = [_beyond(allowed(each), allowed(entry)) for each in limits]
         if not limits:
             yield f"{pattern} is no longer limited."
@@ -137,7 +137,7 @@ def _more_holders(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
 
 def _fewer_pairs(old: list[tuple[str, str]], new: list[tuple[str, str]]) -> Iterator[str]:
     either_way = [each for pair in new for each in (pair, pair[::-1])]
-    gone = [pair for pair in old if not any(all(map(permission_matches, pair, wider)) for wider in either_way)]
+    gone = [pair for pair in old if not any(all(map(permission_covers, wider, pair)) for wider in either_way)]
     if gone:
         yield f"No longer forbidden: {listed(map(' with '.join, gone), len(gone))}."
 
