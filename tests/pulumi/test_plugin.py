@@ -2,7 +2,9 @@
 
 import json
 import os
+import signal
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -108,6 +110,33 @@ def test_enforcing_makes_the_reviewed_changes_or_none(tidy, stack, folder, monke
     stack.plain("refresh --yes --skip-preview --expect-no-changes")
     stack.plain("destroy --yes --skip-preview")
     assert not tidy.writes and not zoho_resources(stack.state())
+
+
+def test_ctrl_c_begins_no_new_write_and_the_next_up_finishes(tidy, stack, folder, monkeypatch):
+    declare(folder, mode="enforce")
+    append(folder / "access.yaml", "unmanaged: deactivate\n")
+    strangers = [f"{name}@outside.example" for name in "abcdefghij"]
+    for email in strangers:
+        tidy.add_user(email, role="Sales", profile="Standard")
+    monkeypatch.setenv("ZOHO_ACCESS_ALLOW_REMOVALS", "10")
+    interrupted = []
+
+    def interrupt_the_first_write(call):
+        if call.method != "GET" and process.poll() is None:
+            if not interrupted:
+                interrupted.append(call)
+                process.send_signal(signal.SIGINT)
+            time.sleep(1)  # nothing here can see when the engine has passed it on
+
+    tidy.before_call(interrupt_the_first_write)
+    with stack.start(UP) as process:
+        text = process.communicate(timeout=300)[0]
+    gone = [email for email in strangers if tidy.user(email)["status"] != "active"]
+    assert process.returncode and 0 < len(gone) == len(tidy.writes) < len(strangers), text
+    assert f"skipped: {strangers[-1]}: deactivate. The apply stopped early. It was interrupted." in text
+
+    assert "After the update: No drift." in stack.plain(UP)
+    assert len(tidy.writes) == len(strangers)
 
 
 def test_credentials_stay_unreadable_and_can_be_rotated(tidy, stack, cli, monkeypatch):

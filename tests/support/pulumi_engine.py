@@ -112,15 +112,16 @@ class Project:
 
     def command(self, *arguments):
         """The plain command. Without a full install of Pulumi, it cannot run a program in Python."""
-        return subprocess.run(
-            [self.engine, "--non-interactive", *arguments],
-            cwd=self.folder,
-            env=os.environ | self._given_env | self.env,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            timeout=300,
-        )
+        return subprocess.run([self.engine, "--non-interactive", *arguments], **self._how_to_run, timeout=300)
+
+    def start(self, line):
+        """A plain command, left running."""
+        return subprocess.Popen([self.engine, "--non-interactive", *shlex.split(line)], **self._how_to_run)
+
+    @property
+    def _how_to_run(self):
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
+        return {"cwd": self.folder, "env": os.environ | self._given_env | self.env, **streams}
 
     def plain(self, line, *, ok=True):
         """What a plain command prints, which is never a traceback. `ok=None` takes either outcome."""

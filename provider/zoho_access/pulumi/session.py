@@ -26,6 +26,7 @@ from zoho_access.pulumi.removals import Deletions, Removals
 from zoho_access.pulumi.secret_values import SecretValues
 from zoho_access.pulumi.settings import Settings
 from zoho_access.report.outcome import summary_line
+from zoho_access.zoho.threads import Stop
 
 MOVED = "Zoho has changed since this update read it, so this resource writes nothing. Preview again."
 _FRESH_SECONDS = 30
@@ -66,8 +67,8 @@ class Checked:
 class Session:
     """Checks see the first read plus the changes checked so far, alike in `preview` and `up`. Writes see Zoho."""
 
-    def __init__(self, settings: Settings) -> None:
-        self.settings = settings
+    def __init__(self, settings: Settings, stop: Stop | None = None) -> None:
+        self.settings, self._stop = settings, stop
         self.lock = threading.Lock()
         self.terms = Terms(day=today())
         self.secrets = SecretValues()
@@ -121,7 +122,9 @@ class Session:
         """Raises unless every write was read back."""
         allowance = self._removals.allowance(earlier)
         with open_transport(self.settings.connection, plan.org.datacenter, applying.scopes_for(plan)) as transport:
-            result, after = applying.apply(plan, transport, org=org, allowance=allowance, day=self.terms.day)
+            result, after = applying.apply(
+                plan, transport, org=org, allowance=allowance, day=self.terms.day, stop=self._stop
+            )
         self._removals.add(plan)
         self._live = None
         if failures := result.failures:

@@ -25,6 +25,7 @@ from zoho_access.pulumi.plugin.protocol import (
     provider_grpc,
     secret,
 )
+from zoho_access.zoho.threads import Stop
 
 if TYPE_CHECKING:
     from zoho_access.pulumi.plugin.roster import Rosters
@@ -64,6 +65,7 @@ class Provider(provider_grpc.ResourceProviderServicer):  # type: ignore[misc]
         self.lock = threading.Lock()
         self._engine = engine
         self._config: Props = {}
+        self._stop = Stop()
 
     def Handshake(self, request: Any, context: Any) -> Any:
         return messages.ProviderHandshakeResponse(accept_secrets=True)
@@ -75,7 +77,8 @@ class Provider(provider_grpc.ResourceProviderServicer):  # type: ignore[misc]
         return messages.GetSchemaResponse(schema=json.dumps(schema.document(_version())))
 
     def Cancel(self, request: Any, context: Any) -> Empty:
-        """Writes under way are finished and read back, rather than left half made."""
+        """Ctrl-C. No new write is begun, and those under way are read back. It must not wait for the lock."""
+        self._stop.set()
         return Empty()
 
     @_call
@@ -194,7 +197,7 @@ class Provider(provider_grpc.ResourceProviderServicer):  # type: ignore[misc]
     def _rosters(self) -> "Rosters":
         from zoho_access.pulumi.plugin.roster import Rosters
 
-        return Rosters(self._settings, self._engine, self._secrets)
+        return Rosters(self._settings, self._engine, self._secrets, self._stop)
 
 
 def _encoded_outputs(outputs: Props) -> Any:

@@ -20,6 +20,7 @@ from zoho_access.pulumi.review import Review, is_enforcing, outputs_of
 from zoho_access.pulumi.secret_values import SecretValues
 from zoho_access.pulumi.session import Session
 from zoho_access.pulumi.settings import Settings, camel_case
+from zoho_access.zoho.threads import Stop
 
 _DEFAULTS: Props = {"files": [DEFAULT_FILE], "mode": "audit", "failOn": Severity.LOW.value, "strict": False}
 _PENDING = ("drift", "changes")
@@ -49,8 +50,8 @@ class _Log:
 class Rosters:
     """Those of one provider in one run, by URN. Their removals are counted together."""
 
-    def __init__(self, settings: Settings, engine: Engine, secrets: SecretValues) -> None:
-        self._session, self._engine, self._secrets = Session(settings), engine, secrets
+    def __init__(self, settings: Settings, engine: Engine, secrets: SecretValues, stop: Stop) -> None:
+        self._session, self._engine, self._secrets = Session(settings, stop), engine, secrets
         self._opening_looks: dict[str, _Look] = {}
         self._checked: dict[str, Review | None] = {}  # None while an argument is unknown
 
