@@ -86,7 +86,7 @@ class _File:
     def _subjects(self, waiver: Waiver) -> list[str]:
         """A pattern stands for those in the file whom it matches, and for itself where it can match others."""
         written, rule = waiver.subject, waiver.rule
-        if "*" not in written and "?" not in written:
+        if not waiver.is_pattern:
             return [email_key(written) if "@" in written else self._objects.get(name_key(written), [written])[0]]
         known: Iterable[str] = self._users if rule != "unexpected-user" else ()
         if rule in _OBJECT_CURES:

@@ -236,7 +236,8 @@ class ProfileKind(ObjectKind[DesiredProfile, Profile, wire.Stored]):
             yield "change", f"If Zoho lacks it, it is created with the permissions of {new.clone_of}."
 
     def no_longer_checked(self, old: DesiredProfile, new: DesiredProfile) -> Iterable[str]:
-        return (name for name, on in old.permissions.items() if not on and new.wants(name) is None)
+        still_declared = new.wishes(old.permissions)
+        return (name for name, on in old.permissions.items() if not on and name not in still_declared)
 
     def grants(self, view: OrgView, asked: Collection[str]) -> Iterable[Grant]:
         return grants.grants(view, asked)

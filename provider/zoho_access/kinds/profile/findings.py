@@ -93,7 +93,7 @@ def _blind_clone(want: DesiredProfile, source: Profile) -> str | None:
     cause = f"Zoho did not send all of {source.name}'s permissions, so a clone could"
     if any(map(source.hides, ADMIN_PERMISSIONS)):
         return f"{cause} be an admin profile."
-    incomplete = any(want.wants(name) is not None for name in source.incomplete_permissions)
+    incomplete = want.wishes(source.incomplete_permissions)
     omitted = source.omitted_permissions and any(map(is_pattern, want.permissions))
     return f"{cause} keep one that the file rules out." if incomplete or omitted else None
 
